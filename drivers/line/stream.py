@@ -52,7 +52,8 @@ class Stream:
             begun = bool(framing.split(pending)[1])
             chunk = connection.read(min(left, self._max_pause) if begun else left)
             if not chunk:
-                whole = whole and not begun  # half a line and the next would read as one number
+                if begun:  # half a line and the next would read as one number
+                    whole, pending = False, pending.rpartition(framing.terminator)[2]
                 continue
             connection.answered()
             heard, pending = chunk, pending + chunk

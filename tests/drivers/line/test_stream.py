@@ -1,6 +1,8 @@
 import math
 import random
 
+import pytest
+
 from drivers import Cause
 from tests.drivers.script import Script, build, read
 
@@ -36,6 +38,12 @@ def test_a_buffer_that_overflowed_does_not_join_two_lines():
 def test_half_a_line_is_not_joined_to_the_next():
     lines = (0, b"120\n"), (0.1, b"12"), (0.2, b"122\n"), (0.3, b"123\n")
     assert read(streaming(*lines)[1], "value") == 123
+
+
+@pytest.mark.parametrize("before", [b"\r\n", b"HX711 ready\n"])
+def test_nor_is_it_when_it_follows_a_line_that_is_passed_over(before):
+    lines = (0, b"120\n"), (0.1, before + b"12"), (0.2, b"122\n"), (0.3, b"123\n")
+    assert read(streaming(*lines, ignore="HX711.*")[1], "value") == 123
 
 
 def test_a_sketch_may_be_allowed_to_pause_in_mid_line():
