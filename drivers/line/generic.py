@@ -58,7 +58,22 @@ class LineInstrument(Driver):
         lines = self._framing.reply(received, self._settings.lines)
         if lines is None:
             return None
+        if self.bus.echoes and self.bus.settings.echo is None:
+            self._refuse_doubtful_echo(received, lines)
         return [field for line in lines for field in self._match(line)]
+
+    def _refuse_doubtful_echo(self, received: bytes, lines: list[bytes]) -> None:
+        """Asked `1`, an instrument that answers 12.5 looks like an echo followed by 2.5."""
+        uncut = self._framing.split(self._request + received)[0]
+        if len(uncut) != len(lines) or not (whole := self._reply.fullmatch(uncut[0])):
+            return
+        cut = self._reply.fullmatch(lines[0])
+        if not cut or cut.groups() != whole.groups():
+            raise Fault(
+                Cause.GARBLED,
+                f"{quote(uncut[0])} may be a reading, or an echo of the request and then one",
+                "State `echo = false` on the bus, or `echo = true` if its adapter does echo.",
+            )
 
     def _match(self, line: bytes) -> list[bytes]:
         for pattern, cause in self._errors:

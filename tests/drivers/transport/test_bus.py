@@ -117,6 +117,22 @@ def test_a_reply_that_equals_its_request_needs_echo_turned_off():
     assert read(build(table, Script([(b"1\n", b"1\n")]).bus(echo=False)), "value") == 1
 
 
+@pytest.mark.parametrize(
+    ("sent", "heard", "echo", "outcome"),
+    [
+        ("1", b"12.5\r\n", None, "garbled"),
+        ("1", b"12.5\r\n", False, 12.5),
+        ("1", b"12.5\r\n", True, 2.5),
+        ("1", b"23.5\r\n", None, 23.5),
+        ("1\n", b"1\n12.5\r\n", None, 12.5),
+        (" ", b" 12.5\r\n", None, 12.5),
+    ],
+)
+def test_a_readings_first_digit_is_not_taken_for_an_echo(sent, heard, echo, outcome):
+    bus = Script([(sent.encode(), heard)]).bus(echo=echo)
+    assert read(build({"model": "line", "request": sent}, bus), "value") == outcome
+
+
 def test_the_trace_has_every_byte_including_those_thrown_away():
     seen = []
     script = Script([(b"?\r", b"+1.0\r")], unasked=[(0, b"SY\r")])
