@@ -31,6 +31,26 @@ class RegisterInput(InputSettings):
     type: NumberType
     order: Order | None = None
 
+    @model_validator(mode="after")
+    def _markers_can_arrive(self) -> Self:
+        for marker in self.invalid:
+            sent = Layout(self.type, "ABCD").nearest(marker)
+            if sent is None or ("int" in self.type and sent != marker):
+                raise ValueError(
+                    f"`invalid` has {marker:.12g}, which no {self.type} can be: write it before "
+                    "`scale` and with its sign, as -32768 for a manual's 0x8000 in an int16"
+                )
+        return self
+
+    def as_sent(self) -> Self:
+        """With limits and markers rounded like the readings: no float32 equals -9999.9."""
+        if self.type != "float32":
+            return self
+        nearest = Layout(self.type, "ABCD").nearest
+        invalid = tuple(map(nearest, self.invalid))
+        valid = self.valid and tuple(nearest(limit) or limit for limit in self.valid)
+        return self.model_copy(update={"valid": valid, "invalid": invalid})
+
 
 class Output(Scaled):
     first: Address | None = Field(None, alias="register")
@@ -137,7 +157,7 @@ class ModbusInstrument(Driver):
         specs = self._map.inputs
         blocks: list[_Block] = []
         for name in sorted(set(names), key=lambda name: (specs[name].table, specs[name].first)):
-            spec = specs[name]
+            spec = specs[name].as_sent()
             layout = Layout(spec.type, spec.order or self._map.order)
             end = spec.first + layout.registers
             if not blocks or not self._reaches(blocks[-1], spec, end):

@@ -30,6 +30,11 @@ class Layout:
             return None
         return _swap_pairs(data) if self._swapped else data
 
+    def nearest(self, number: float) -> float | None:
+        """`number` as it would arrive in this type; None if it is beyond the type's range."""
+        data = self.encode(number)
+        return None if data is None else self.decode(data, 0)
+
 
 def _swap_pairs(data: bytes) -> bytes:
     swapped = bytearray(data)

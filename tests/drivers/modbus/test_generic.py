@@ -38,6 +38,22 @@ def test_reads_and_writes_each_type_in_each_order(kind, order, data, value):
         plc.write("x", value)
 
 
+@pytest.mark.parametrize(
+    ("keys", "data", "outcome"),
+    [
+        ({"invalid": [-9999.9]}, "C61C3F9A", "invalid"),
+        ({"invalid": [9.9e37]}, "7E94F56A", "invalid"),
+        ({"valid": [0, 0.1]}, "3DCCCCCD", pytest.approx(0.1)),
+        ({"valid": [0, 0.1]}, "3DCCCCCE", "over-range"),
+        ({"valid": [0, 1e99]}, "41480000", 12.5),
+    ],
+)
+def test_a_marker_or_limit_is_the_float32_nearest_to_it(keys, data, outcome):
+    table = {"model": "modbus", "inputs": {"x": {"register": 0, "type": "float32"} | keys}}
+    with scripted(table, (rtu("0103 0000 0002"), rtu(f"0103 04 {data}"))) as plc:
+        assert read(plc, "x") == outcome
+
+
 def test_merges_neighbours_but_not_across_a_gap_or_a_table():
     table = modbus(a=0, b=1, far=3, unused=2)
     table["inputs"]["other"] = {"register": 1, "table": "input", "type": "uint16", "scale": 0.5}
