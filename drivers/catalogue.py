@@ -1,35 +1,30 @@
 """Turns a device table into an instrument. Every model is a TOML profile that names its driver."""
 
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from importlib import import_module
 from pathlib import Path
-from typing import Any
 
-from drivers.instrument import DeviceSettings, Instrument
-from drivers.line.dcon import DconModule, DconSettings
-from drivers.line.generic import LineInstrument
-from drivers.line.keithley import Keithley, KeithleySettings
-from drivers.line.settings import LineSettings
-from drivers.modbus.client import ModbusSettings
-from drivers.modbus.generic import ModbusInstrument, RegisterMap
-from drivers.modbus.labjack import LabJack
-from drivers.modbus.laumas import Laumas, LaumasSettings
-from drivers.modbus.waveshare import Waveshare, WaveshareSettings
+from drivers.instrument import Instrument, Listing
 from drivers.tables import SettingsError, Table
 from drivers.transport.bus import Bus
 from drivers.transport.settings import SerialSettings
 
 PROFILES = Path(__file__).with_name("profiles")
 
-DRIVERS: dict[str, tuple[type[DeviceSettings], Callable[[Any, Bus], Instrument]]] = {
-    "modbus": (RegisterMap, ModbusInstrument),
-    "line": (LineSettings, LineInstrument),
-    "dcon": (DconSettings, DconModule),
-    "keithley": (KeithleySettings, Keithley),
-    "labjack": (ModbusSettings, LabJack),
-    "laumas": (LaumasSettings, Laumas),
-    "waveshare": (WaveshareSettings, Waveshare),
-}
+
+def _listed_drivers() -> dict[str, Listing]:
+    """The `DRIVER` of each module in this package's folders, so that a new one edits no list."""
+    found: dict[str, Listing] = {}
+    for path in sorted(Path(__file__).parent.glob("*/[a-z]*.py")):
+        module = import_module(f"drivers.{path.parent.name}.{path.stem}")
+        listing = getattr(module, "DRIVER", None)
+        if listing and found.setdefault(listing.name, listing) is not listing:
+            raise ImportError(f"two drivers are named {listing.name!r}, one in {path}: rename one")
+    return found
+
+
+DRIVERS = _listed_drivers()
 
 
 class Heading(Table):
@@ -50,9 +45,9 @@ def build_instrument(table: Mapping[str, object], bus: Bus, folder: Path) -> Ins
     own = dict(table)
     path = _find(own.pop("model", None), folder)
     heading, profile = _load(path)
-    settings, driver = DRIVERS[heading.driver]
+    driver = DRIVERS[heading.driver]
     try:
-        instrument = driver(settings.parse(_overlay(profile, own)), bus)
+        instrument = driver.build(driver.settings.parse(_overlay(profile, own)), bus)
     except SettingsError as error:
         if path.parent != PROFILES and _blames(error.key, profile, own):
             raise SettingsError("model", f"in {path}, {error.key}: {error}") from None
@@ -89,7 +84,7 @@ def _load(path: Path) -> tuple[Heading, dict[str, object]]:
     try:
         heading = Heading.parse(keys)
         if heading.driver not in DRIVERS:
-            raise SettingsError("driver", f"should be one of {', '.join(DRIVERS)}")
+            raise SettingsError("driver", f"should be one of {', '.join(sorted(DRIVERS))}")
     except SettingsError as error:
         raise SettingsError("model", f"in {path}, {error.key}: {error}") from None
     return heading, profile

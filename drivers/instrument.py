@@ -2,8 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
-from typing import Protocol
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
 
 from pydantic import field_validator
 
@@ -104,6 +105,15 @@ class Driver(ABC):
 
     def write(self, name: str, value: float) -> None:
         raise _no_such("output", name, self.outputs)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A module's `DRIVER`, which the catalogue finds. A profile asks for it by `name`."""
+
+    name: str
+    settings: type[DeviceSettings]
+    build: Callable[[Any, Bus], Instrument]
 
 
 def _no_such(kind: str, name: str, known: Collection[str]) -> Fault:

@@ -13,7 +13,7 @@ from pydantic import AfterValidator, Field
 
 from drivers.faults import Cause, Fault, quote, unrecognised
 from drivers.inquiry import Inquiry
-from drivers.instrument import DeviceSettings, Driver, Readings
+from drivers.instrument import DeviceSettings, Driver, Listing, Readings
 from drivers.line.framing import Framing, require_serial
 from drivers.tables import SettingsError
 from drivers.transport.bus import Bus
@@ -218,3 +218,6 @@ def _undescribed(field: bytes, form: Format | None) -> float | Fault:
         message = f"{quote(field)} may be the end of the module's range, which it does not give"
         return Fault(Cause.OVER_RANGE, message, 'Check the sensor, or state `range`, as "20 mA".')
     return float(field)
+
+
+DRIVER = Listing("dcon", DconSettings, DconModule)

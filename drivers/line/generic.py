@@ -3,7 +3,7 @@
 import re
 
 from drivers.faults import Cause, Fault, quote, unrecognised
-from drivers.instrument import Driver, Readings
+from drivers.instrument import Driver, Listing, Readings
 from drivers.line.framing import Framing, require_serial
 from drivers.line.settings import NUMBER, FieldInput, LineSettings
 from drivers.line.stream import Stream
@@ -130,3 +130,6 @@ def _fields(settings: LineSettings, reply: re.Pattern[bytes]) -> dict[str, tuple
             raise SettingsError(f"inputs.{name}.field", message)
         fields[name] = (group - 1, spec)
     return fields
+
+
+DRIVER = Listing("line", LineSettings, LineInstrument)

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from drivers.faults import Cause, Fault, unrecognised
-from drivers.instrument import DeviceSettings, Driver, Readings
+from drivers.instrument import DeviceSettings, Driver, Listing, Readings
 from drivers.line.framing import Framing, require_serial
 from drivers.line.settings import Text
 from drivers.transport.bus import Bus
@@ -81,3 +81,6 @@ def _reading(value: float) -> float | Fault:
     if abs(value) >= _OVERFLOW:
         return Fault(Cause.OVER_RANGE, "the meter reads overflow, or the channel is open")
     return value
+
+
+DRIVER = Listing("keithley", KeithleySettings, Keithley)

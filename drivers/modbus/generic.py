@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from drivers.faults import Cause, Fault
-from drivers.instrument import Driver, InputSettings, Readings, Scaled
+from drivers.instrument import Driver, InputSettings, Listing, Readings, Scaled
 from drivers.modbus.client import (
     Client,
     ModbusSettings,
@@ -181,3 +181,6 @@ class ModbusInstrument(Driver):
             raise SettingsError(f"{key}.register", message)
         if size > self._map.max_registers:
             raise SettingsError("max_registers", f"should be at least {size}, for {key}")
+
+
+DRIVER = Listing("modbus", RegisterMap, ModbusInstrument)

@@ -4,7 +4,7 @@ import struct
 
 from drivers.faults import Cause, Fault
 from drivers.inquiry import Inquiry
-from drivers.instrument import Readings
+from drivers.instrument import Listing, Readings
 from drivers.modbus.client import ModbusSettings, read_registers
 from drivers.modbus.generic import ModbusInstrument, RegisterMap
 from drivers.transport.bus import Bus
@@ -42,3 +42,6 @@ class LabJack(ModbusInstrument):
         if any(isinstance(reading, Fault) for reading in readings.values()):
             self.forget()  # so that a range widened to cure it is seen
         return readings
+
+
+DRIVER = Listing("labjack", ModbusSettings, LabJack)

@@ -4,7 +4,7 @@ import struct
 from typing import Literal, get_args
 
 from drivers.faults import Cause, Fault
-from drivers.instrument import Driver, Readings
+from drivers.instrument import Driver, Listing, Readings
 from drivers.modbus.client import Client, ModbusSettings, read_registers
 from drivers.steady import Steady
 from drivers.transport.bus import Bus
@@ -53,3 +53,6 @@ class Laumas(Driver):
             for (name, bit), count in zip(_SIGN_BITS.items(), counts, strict=True)
         }
         return {name: weights[name] for name in names}
+
+
+DRIVER = Listing("laumas", LaumasSettings, Laumas)

@@ -5,7 +5,7 @@ from typing import Literal
 
 from drivers.faults import Cause, Fault
 from drivers.inquiry import Inquiry
-from drivers.instrument import Driver, Readings
+from drivers.instrument import Driver, Listing, Readings
 from drivers.modbus.client import Client, ModbusSettings, Request, read_registers
 from drivers.transport.bus import Bus
 
@@ -62,3 +62,6 @@ class Waveshare(Driver):
             f"{value} {unit} is at or beyond the end of the range, {low} to {high}",
             'Check the sensor, its wires and the jumper. The (B) model needs `variant = "B"`.',
         )
+
+
+DRIVER = Listing("waveshare", WaveshareSettings, Waveshare)

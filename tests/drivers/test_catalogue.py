@@ -1,13 +1,21 @@
 import re
+import shutil
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
 import pytest
 
 from drivers import BusSettings, SettingsError, build_instrument, shipped_models
+from simulators.wire import ModbusDevice, Register, Server
 from tests.drivers.script import TCP, Script, build, modbus, read
 
-DOCS = (Path(__file__).parents[2] / "docs" / "instruments.md").read_text(encoding="utf-8")
+ROOT = Path(__file__).parents[2]
+DOCS = "".join(
+    (ROOT / "docs" / page).read_text(encoding="utf-8")
+    for page in ("instruments.md", "new-instruments.md")
+)
 PROFILE = """
 driver = "line"
 request = "R{address:02d}\\r"
@@ -146,3 +154,25 @@ def test_the_manuals_examples_build_and_cover_every_model(tmp_path):
     for device in lab["device"].values():
         assert build_instrument(device, buses[device.pop("bus")], tmp_path).inputs
     assert {device["model"] for device in lab["device"].values()} > shipped_models().keys()
+
+
+READ_THE_AMPLIFIER = """
+import pathlib, sys, drivers
+bus = drivers.Bus(drivers.BusSettings(url=sys.argv[1], timeout=60.0))
+print(drivers.build_instrument({"model": "amplifier.toml"}, bus, pathlib.Path()).read(("value",)))
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("amplifier", "{'value': -12.345}"), ("laumas", "two drivers are named 'laumas'")],
+)
+def test_the_manuals_driver_is_added_without_editing_a_file(tmp_path, name, words):
+    shutil.copytree(ROOT / "drivers", tmp_path / "drivers")
+    for text, path in re.findall(r"```\w+\n(# (\S*amplifier\.\w+)\n.*?)```", DOCS, re.DOTALL):
+        (tmp_path / path).write_text(text.replace('"amplifier"', f'"{name}"'), encoding="utf-8")
+    amplifier = ModbusDevice([Register(0, -12345, "int32"), Register(2, 3, "uint16")])
+    with Server() as server:
+        command = [sys.executable, "-c", READ_THE_AMPLIFIER, server.serial_socket(amplifier).url]
+        run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert words in run.stdout + run.stderr
