@@ -43,10 +43,6 @@ class Soil:
     def dry_density(self) -> float:
         return self.particle_density / (1 + self.void_ratio)
 
-    @property
-    def water_content(self) -> float:
-        return self.saturation * self.void_ratio / self.particle_density
-
 
 NC_CLAY = Soil(
     name="nc-clay",

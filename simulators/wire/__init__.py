@@ -1,21 +1,6 @@
 """Simulated instruments on real loopback sockets and ptys, with faults to order.
 
-    with Server(seed=1) as server:
-        plc = ModbusDevice([
-            Register(0, frame.load_kn),                           # float32, holding, ABCD
-            Register(100, frame.motor_rate, write=frame.set_motor_rate),
-            Coil(0, frame.valve_is_open, write=frame.set_valve),
-        ])
-        adc = Adam4017([frame.pore_pressure_volts], address=1)
-        rack = server.modbus_tcp(plc)                             # rack.url: tcp://127.0.0.1:N
-        rs485 = server.serial_socket(adc)                         # socket://127.0.0.1:N
-        dial = server.serial_pty(Mitutoyo(frame.settlement_mm), link=folder / "dial")
-
-        rs485.inject(WireFault.LATE_REPLY, seconds=0.5)           # the next request
-        rack.inject(WireFault.DEAD_DEVICE, None, device=plc)      # until rack.clear()
-
-A signal is any function that returns a float. Signals and setters are all called on the server's
-one thread. Nothing here is shared with the drivers, so a test against it is a second opinion.
+docs/simulated-faults.md shows how to use them.
 """
 
 from simulators.wire.faults import WireFault
