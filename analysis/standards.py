@@ -29,7 +29,7 @@ def _turning(slowest: float, fastest: float) -> tuple[float, float]:
 
 # t100 is the extrapolated one, where the early root-time line reaches the final settlement.
 # Where a family has no figure that we know, it borrows BS 1377's.
-_PRESETS = {
+PRESETS = {
     "unconfined": {
         "astm": Preset("ASTM D2166", 0.15, _strain_rate(0.5, 2)),
         "iso": Preset("ISO 17892-7", 0.15, _strain_rate(1, 2)),
@@ -77,8 +77,8 @@ _PRESETS = {
 
 def preset(standard: str, kind: str) -> Preset:
     """For example preset("bs", "triaxial-uu").limit is 0.20."""
-    if kind not in _PRESETS:
-        raise ValueError(f"unknown kind of test {kind!r}: use one of {', '.join(_PRESETS)}")
+    if kind not in PRESETS:
+        raise ValueError(f"unknown kind of test {kind!r}: use one of {', '.join(PRESETS)}")
     if standard not in STANDARDS:
         raise ValueError(f"unknown standard {standard!r}: use one of {', '.join(STANDARDS)}")
-    return _PRESETS[kind][standard]
+    return PRESETS[kind][standard]

@@ -1,5 +1,6 @@
 """What a channel can measure. A channel with any other name is recorded and plotted as it is."""
 
+from daq.kinds import KINDS, OWN_ROLES
 from daq.quantities import Quantity
 
 MEASURED = {
@@ -17,6 +18,7 @@ MEASURED = {
     "torque": Quantity.TORQUE,
     "rotation": Quantity.ANGLE,
     "temperature": Quantity.TEMPERATURE,
+    **OWN_ROLES,
 }
 
 # What a log that was reduced elsewhere gives in place of measured channels.
@@ -38,13 +40,7 @@ CONTROLLER_STAGE = "controller_stage"
 
 # Reductions use only the changes in these, so they need no zero and must never be given a new one.
 TRAVELS = frozenset(
-    {
-        "axial_displacement",
-        "vertical_displacement",
-        "shear_displacement",
-        "volume_change",
-        "rotation",
-    }
+    {"vertical_displacement", "volume_change", *(k.driven for k in KINDS.values() if k.driven)}
 )
 
 

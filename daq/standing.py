@@ -1,6 +1,5 @@
 """Whether a result can be taken at face value. Whatever leaves the lab must say when it cannot."""
 
-from analysis.standards import preset
 from daq.kinds import KINDS
 from daq.record import Record
 
@@ -27,7 +26,8 @@ def _unfinished(record: Record) -> bool:
 def method_followed(record: Record) -> str | None:
     """Nobody can say that a log from elsewhere followed the method that is merely our default."""
     spec, source = record.spec, record.origin.source
-    method = preset(spec.standard, spec.kind).method
+    if (preset := KINDS[spec.kind].presets.get(spec.standard)) is None:
+        return None
     if "standard" in spec.model_fields_set or source is None or source.format == "soildaq":
-        return method
-    return None if spec.reported else f"{method} (assumed)"
+        return preset.method
+    return None if spec.reported else f"{preset.method} (assumed)"

@@ -1,8 +1,12 @@
 """The kinds of test. A new kind is a folder here that defines METHOD, and a row in KINDS."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from analysis.standards import PRESETS, Preset
+from daq.quantities import Quantity
 
 if TYPE_CHECKING:
     from daq.kinds.kind import Method
@@ -14,11 +18,14 @@ class Kind:
     title: str
     frame: str
     package: str
-    stages: tuple[str, ...]  # the last is the main one
+    stages: tuple[str, ...]  # of those in daq/setup/stages.py; the last is the main one
     channels: tuple[str, ...]  # without which a frame cannot run it
     sizes: tuple[tuple[str, ...], ...]  # [specimen] needs one key of each group
     driven: str | None = None  # the channel that its motor moves
     undrained: bool = False  # in shear
+    sizes_of_tool: bool = False  # [specimen] gives the size of what goes into the soil
+    presets: Mapping[str, Preset] = field(default_factory=dict, hash=False)  # by standard
+    roles: Mapping[str, Quantity] = field(default_factory=dict, hash=False)  # that it brings
 
     @property
     def method(self) -> "Method[Any]":
@@ -32,9 +39,17 @@ _CONSOLIDATED = ("saturation", "b-check", "consolidation", "shear")
 
 
 def _triaxial(name: str, title: str, stages: tuple[str, ...], undrained: bool = True) -> Kind:
-    channels = ("axial_load", "axial_displacement")
     return Kind(
-        name, title, "triaxial", "triaxial", stages, channels, _CYLINDER, channels[1], undrained
+        name=name,
+        title=title,
+        frame="triaxial",
+        package="triaxial",
+        stages=stages,
+        channels=("axial_load", "axial_displacement"),
+        sizes=_CYLINDER,
+        driven="axial_displacement",
+        undrained=undrained,
+        presets=PRESETS[name],
     )
 
 
@@ -55,6 +70,7 @@ KINDS = {
             stages=("saturation", "consolidation", "load"),
             channels=("vertical_displacement",),
             sizes=(("height",),),
+            presets=PRESETS["oedometer"],
         ),
         Kind(
             name="direct-shear",
@@ -65,6 +81,7 @@ KINDS = {
             channels=("shear_load", "shear_displacement"),
             sizes=(("width", "diameter"),),
             driven="shear_displacement",
+            presets=PRESETS["direct-shear"],
         ),
         Kind(
             name="vane",
@@ -75,9 +92,16 @@ KINDS = {
             channels=("torque", "rotation"),
             sizes=(("height",), ("diameter",)),
             driven="rotation",
+            sizes_of_tool=True,
+            presets=PRESETS["vane"],
         ),
     )
 }
 
 FRAME_KINDS = tuple(dict.fromkeys(kind.frame for kind in KINDS.values()))
 TURNING_FRAMES = frozenset(kind.frame for kind in KINDS.values() if kind.driven == "rotation")
+OWN_ROLES = {role: quantity for kind in KINDS.values() for role, quantity in kind.roles.items()}
+
+
+def first_kind_on(frame: str) -> Kind:
+    return next(kind for kind in KINDS.values() if kind.frame == frame)

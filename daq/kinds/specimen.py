@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from analysis import specimen as phases
 from analysis.outcome import Undetermined
 from analysis.specimen import State, circle_area, specimen_state
+from daq.kinds import KINDS
 from daq.kinds.kind import Notes
 from daq.quantities import Quantity
 from daq.setup.specimen import Specimen
@@ -29,7 +30,7 @@ class SpecimenState:
 
 def reduce_specimen(spec: TestSpec, notes: Notes) -> SpecimenState:
     stated = spec.specimen
-    if spec.kind == "vane":  # the sizes are those of the blades
+    if KINDS[spec.kind].sizes_of_tool:
         stated = stated.model_copy(update={"height": None, "diameter": None})
     area = circle_area(stated.diameter) if stated.diameter else None
     area = stated.width**2 if stated.width else area

@@ -179,7 +179,8 @@ def _check_size(draft: Draft, spec: TestSpec, readings: Readings) -> None:
     }:
         groups.append(("diameter",))
     if missing := [g[0] for g in groups if not any(getattr(spec.specimen, key) for key in g)]:
-        lines = (f'{key} = "{_EXAMPLE_SIZES[kind.frame][key]}"' for key in missing)
+        examples = _EXAMPLE_SIZES.get(kind.frame, {})
+        lines = (f'{key} = "{examples.get(key, "? mm")}"' for key in missing)
         cause = f"does not give the specimen's {' and '.join(missing)}."
         raise draft.refusal(cause, "[specimen]", *lines)
 

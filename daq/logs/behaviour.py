@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.outcome import Array
+from daq.kinds import Kind, first_kind_on
 from daq.logs.scales import spread
 from daq.logs.timeline import Run
 from daq.logs.vocabulary import stage_kind_of
@@ -46,9 +47,17 @@ def stage_kinds(frame: str, channels: Channels, runs: Sequence[Run]) -> list[str
     elif frame == "direct-shear":
         moved = [_travels(channels, run.rows) for run in runs]
         kinds = ["shear" if sheared else "consolidation" for sheared in moved]
-    else:
+    elif frame == "triaxial":
         kinds = _triaxial_stages(channels, runs)
+    else:
+        kinds = _by_travel(first_kind_on(frame), channels, runs)
     return [stage_kind_of(run.label) or kind for run, kind in zip(runs, kinds, strict=True)]
+
+
+def _by_travel(kind: Kind, channels: Channels, runs: Sequence[Run]) -> list[str]:
+    """On a frame that has no rule here, the main stage is wherever the motor runs."""
+    travels = [spread(present(channels, kind.driven, run.rows)) for run in runs]
+    return [kind.stages[-1] if travel >= max(travels) / 10 else "hold" for travel in travels]
 
 
 def _triaxial_stages(channels: Channels, runs: Sequence[Run]) -> list[str]:

@@ -16,6 +16,8 @@ def find_frame(draft: Draft, matches: list[Match], unknown: list[Column]) -> str
     said = {match.role for match in matches}
     if draft.kind:
         return KINDS[draft.kind].frame
+    if known := next((kind for kind in KINDS.values() if said & kind.roles.keys()), None):
+        return known.frame
     if "torque" in said:
         return "vane"
     if {"shear_load", "shear_displacement"}.intersection(said) or "width" in draft.specimen:

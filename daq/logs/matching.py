@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from daq.kinds import KINDS
+from daq.kinds import FRAME_KINDS, KINDS, first_kind_on
 from daq.logs.draft import Draft, Match
 from daq.logs.frames import IN_A_CELL, find_frame
 from daq.logs.options import BOOKKEEPING
@@ -21,15 +21,15 @@ from daq.tables.heading import split_heading
 
 Roles = tuple[str, ...]
 
-# A frame needs one role of each group.
+# A frame needs one role of each group: its own channels, or what a reduced log has in their place.
 NEEDS: dict[str, tuple[Roles, ...]] = {
+    **{frame: tuple((role,) for role in first_kind_on(frame).channels) for frame in FRAME_KINDS},
     "triaxial": (
         ("axial_load", "deviator_stress", "major_stress", "effective_major_stress"),
         ("axial_displacement", "axial_strain"),
     ),
     "oedometer": (("vertical_displacement", "axial_strain", "void_ratio"),),
     "direct-shear": (("shear_load", "shear_stress"), ("shear_displacement",)),
-    "vane": (("torque",), ("rotation",)),
 }
 
 

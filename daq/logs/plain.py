@@ -7,6 +7,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from daq.kinds import first_kind_on
 from daq.logs.assembly import assemble
 from daq.logs.draft import Draft, Match, Readings
 from daq.logs.extraction import extract, join
@@ -45,8 +46,8 @@ def _read_test(draft: Draft, chosen: list[Sheet], specimen: str = "") -> Record:
     read_titles(draft, chosen[0], [f for f in NEEDS if can_be_read(said, [f])] or NEEDS)
     frame, matches = match_columns(draft, chosen[0])
     if frame != "triaxial" and not draft.kind:
-        draft.found["kind"] = frame
-        draft.notes.assume(f"The test is taken to be {frame}, from its columns.")
+        draft.found["kind"] = first_kind_on(frame).name
+        draft.notes.assume(f"The test is taken to be {draft.kind}, from its columns.")
     draft.part = f"{_part(chosen, matches)} {specimen}".strip()
     if len(chosen) > 1 and not draft.options.sheet:
         _check_one_test(draft, frame, chosen)

@@ -8,6 +8,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from daq.kinds import OWN_ROLES
+
 _GREEK = {"σ": "sigma", "ε": "eps", "ϵ": "eps", "τ": "tau", "δ": "delta", "∆": "delta"}
 _SYMBOLS = str.maketrans(
     {letter: f" {name} " for letter, name in _GREEK.items()}
@@ -120,7 +122,6 @@ _IN_FRAME = {
     "direct-shear": dict.fromkeys(_AXIAL, "vertical_load")
     | dict.fromkeys(_DOWNWARD, "vertical_displacement")
     | {"load": "shear_load", "displacement": "shear_displacement"},
-    "vane": {},
 }
 VAGUE = frozenset({"load", "displacement", "stress", "pressure", "height", "mean_stress"})
 DIAL = re.compile(r"dial|reading|gauge|leitura|lectura|读数", re.IGNORECASE)  # it has no set zero
@@ -159,6 +160,8 @@ def meaning_of(name: str) -> str | None:
 
 
 def _look_up(name: str) -> str | None:
+    if (role := "_".join(words_of(name))) in OWN_ROLES:
+        return role
     joined = "".join(_CANONICAL.get(word, word) for word in words_of(name))
     joined = re.sub(r"(?<=[\u4e00-\u9fff])[a-z]+\d?$", "", joined)  # a symbol after Chinese
     return next((key for key, pattern in _PATTERNS.items() if pattern.fullmatch(joined)), None)
@@ -169,7 +172,7 @@ def is_known(name: str) -> bool:
 
 
 def role_in(frame: str, meaning: str) -> str:
-    return _IN_FRAME[frame].get(meaning, meaning)
+    return _IN_FRAME.get(frame, {}).get(meaning, meaning)
 
 
 def stage_kind_of(label: str) -> str | None:

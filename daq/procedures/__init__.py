@@ -8,7 +8,7 @@ from daq.errors import InputError
 from daq.setup.tables import read_toml
 from daq.setup.test_file import parse_test
 
-SHIPPED = Path(__file__).parent
+_KINDS = Path(__file__).parents[1] / "kinds"  # each has its examples in its folder
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,9 @@ class Template:
 def templates(lab_folder: Path | None = None) -> list[Template]:
     """The lab's own come first, and replace ours of the same name."""
     found: dict[str, Template] = {}
-    for folder in (lab_folder and lab_folder / "procedures", SHIPPED):
-        for path in sorted(folder.glob("*.toml")) if folder else ():
+    own = (lab_folder / "procedures").glob("*.toml") if lab_folder else ()
+    for paths in (own, _KINDS.glob("*/*.toml")):
+        for path in sorted(paths, key=lambda path: path.name):
             if path.stem not in found:
                 found[path.stem] = _read(path)
     return list(found.values())

@@ -5,10 +5,11 @@ from typing import Any
 
 from dash import dcc, html
 
+from daq.kinds import KINDS
 from daq.kinds.kind import Progress
 from daq.recorder.status import FrameStatus
 from daq.result import Result
-from daq.roles import TRAVELS, title_of
+from daq.roles import title_of
 from dashboard.page import Node, Visit
 from dashboard.views.elements import address, address_of, badge, hint, notice
 from dashboard.views.frame import Call, outlook_in_words, reading
@@ -16,7 +17,7 @@ from dashboard.views.results import readouts, warnings
 from dashboard.views.sparkline import sparkline
 from dashboard.views.test import plots_now
 
-_TELLING = TRAVELS - {"volume_change"} | {"axial_load", "shear_load", "torque"}
+_TELLING = {channel for kind in KINDS.values() for channel in kind.channels}
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,11 @@ def sources(laboratory: Laboratory, frame: Frame) -> dict[str, str]:
     found = [
         t for t in templates(laboratory.lab.path.parent) if t.problem or _suits(t.table, frame)
     ]
+    if not found and not entries:
+        raise InputError(
+            f"There is no procedure for {frame.name}. Put a test file for a frame of kind "
+            f'{frame.kind} in a folder "procedures" beside the lab file.'
+        )
     found.sort(key=lambda t: (bool(t.problem), t.table.get("kind") != usual))
     titles = {t.name: t.name if t.name not in KINDS else KINDS[t.name].title for t in found}
     return titles | {_COPY + e.name: f"Copy of {e.name}" for e in islice(entries, _MOST_COPIES)}
