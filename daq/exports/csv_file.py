@@ -8,7 +8,7 @@ from typing import Any
 
 from daq.exports.letterhead import Letterhead
 from daq.exports.readings import columns_of, rows_of
-from daq.exports.results import Figure, lines_of_test
+from daq.exports.results import Number, lines_of_test
 from daq.logs import carried_lines
 from daq.result import Result
 
@@ -33,8 +33,8 @@ def write(tests: Sequence[Result[Any]], path: Path, letterhead: Letterhead) -> l
     return []
 
 
-def _shown(cell: str | int | Figure | None) -> str | float | None:
+def _shown(cell: str | int | Number | None) -> str | float | None:
     if isinstance(cell, str):
         one_line = "".join(c if c.isprintable() else " " for c in cell)
         return _FORMULA.sub(r"\1'", one_line)
-    return cell.value if isinstance(cell, Figure) else cell
+    return cell.value if isinstance(cell, Number) else cell

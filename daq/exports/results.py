@@ -17,7 +17,7 @@ from daq.summary import Block, Cell, Section, Value
 
 
 @dataclass(frozen=True)
-class Figure:
+class Number:
     """A number in its shown unit, unrounded, and the significant digits that are worth showing."""
 
     value: float
@@ -28,7 +28,7 @@ class Figure:
 class Line:
     """`level` is 1 for a title, 2 for a heading under it, and 0 for the rest."""
 
-    cells: tuple[str | int | Figure | None, ...] = ()
+    cells: tuple[str | int | Number | None, ...] = ()
     level: int = 0
 
 
@@ -73,13 +73,13 @@ def _labelled(value: Value) -> Line:
     if isinstance(value.value, Undetermined):
         return Line((value.label, None, f"not determined: {value.value.reason}"))
     cell = _cell(value.value, value.quantity, value.digits)
-    unit = value.quantity.shown_in().symbol if isinstance(cell, Figure) else ""
+    unit = value.quantity.shown_in().symbol if isinstance(cell, Number) else ""
     return Line((value.label, cell, unit or None))
 
 
-def _cell(cell: Cell, quantity: Quantity, digits: int) -> str | int | Figure | None:
+def _cell(cell: Cell, quantity: Quantity, digits: int) -> str | int | Number | None:
     if isinstance(cell, str) or (isinstance(cell, int) and quantity is Quantity.NUMBER):
         return cell
     if cell is None or isinstance(cell, Undetermined) or not math.isfinite(cell):
         return None
-    return Figure(quantity.shown_in().from_inside(float(cell)), digits)
+    return Number(quantity.shown_in().from_inside(float(cell)), digits)

@@ -14,8 +14,8 @@ from daq.errors import InputError
 from daq.exports.letterhead import Letterhead
 from daq.exports.provenance import moment, software
 from daq.exports.readings import columns_of
-from daq.exports.results import Figure, Line, lines_of_set, lines_of_test
-from daq.exports.sheet_rows import copy_with_rows
+from daq.exports.results import Line, Number, lines_of_set, lines_of_test
+from daq.exports.workbook_rows import copy_with_rows
 from daq.logs import carried_lines
 from daq.origin import Event
 from daq.result import Result, reduce_set
@@ -74,7 +74,7 @@ def _add_test(book: "_Book", test: Result[Any], whose: str) -> Iterator[str]:
 def _log(events: Sequence[Event]) -> Iterator[Line]:
     yield Line(("When", "Test time (s)", "After reading", "Who", "Kind", "What"), 2)
     for event in events[:ROWS_A_SHEET]:
-        time = None if event.time_s is None else Figure(event.time_s, 3)
+        time = None if event.time_s is None else Number(event.time_s, 3)
         yield Line((moment(event.utc), time, event.after_seq, event.who, event.kind, event.text))
 
 
@@ -99,7 +99,7 @@ class _Book:
             for column, cell in enumerate(line.cells):
                 if isinstance(cell, str):
                     sheet.write_string(row, column, cell, self._format(line.level))
-                elif isinstance(cell, Figure):
+                elif isinstance(cell, Number):
                     sheet.write_number(row, column, cell.value, self._format(0, _pattern(cell)))
                 elif cell is not None:
                     sheet.write_number(row, column, cell, self._format(0, "0"))
@@ -119,8 +119,8 @@ class _Book:
         return self._formats[level, pattern]
 
 
-def _pattern(figure: Figure) -> str:
+def _pattern(number: Number) -> str:
     """Shows the digits that the screen does, while the cell holds them all."""
-    mantissa, _, exponent = significant(abs(figure.value), figure.digits).partition("e")
+    mantissa, _, exponent = significant(abs(number.value), number.digits).partition("e")
     places = len(mantissa.partition(".")[2])
     return ("0." + "0" * places).rstrip(".") + ("E+00" if exponent else "")

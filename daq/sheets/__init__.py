@@ -3,7 +3,8 @@
 sheet = work_out("compaction", Typed(text, {"mould_volume": "1000 cm3"}), "proctor.csv")
 sheet.to_json(), sheet.summary, sheet.plots, sheet.notes
 
-A kind is one module of `kinds`: the `Item`s that it reads, and a function from them to `Findings`.
+A kind is a module or a folder of `kinds`: the `Item`s that it reads, and a function from them to
+`Findings`.
 """
 
 from daq.sheets.kinds import KINDS, kind_named

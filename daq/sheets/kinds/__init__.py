@@ -1,4 +1,7 @@
-"""The kinds of worksheet. To add one, write a module that defines `KIND`, and list it here."""
+"""The kinds of worksheet. To add one, write a module that defines `KIND`, and list it here.
+
+`items`, `weighing` and `plasticity` are not kinds, but what the kinds share.
+"""
 
 from daq.errors import NotFoundError
 from daq.setup.tables import suggest

@@ -18,8 +18,8 @@ from daq.quantities import Quantity
 from daq.sheets.findings import Figure, Findings, Listing, given, known
 from daq.sheets.item import Item, choice
 from daq.sheets.kind import Kind
-from daq.sheets.kinds import plasticity, weighing
-from daq.sheets.kinds.weighing import label, share, spare
+from daq.sheets.kinds import items, plasticity
+from daq.sheets.kinds.items import label, share, spare
 from daq.sheets.rows import Row, Rows
 
 _ROUNDING = 1.5  # per cent, by which three rounded shares may miss 100
@@ -163,7 +163,7 @@ KIND = Kind(
         "two sieves for AASHTO's A-1 and A-3, and clay for the textural class.",
     ),
     (
-        weighing.LABEL,
+        items.LABEL,
         share("gravel", "gravel fraction", "gravel content"),
         spare(share("sand", "sand fraction", "sand content")),
         share("fines", "fines content", "passing 0.075 mm", "passing no 200", "passing 200"),

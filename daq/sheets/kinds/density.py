@@ -11,8 +11,9 @@ from daq.sheets import ags
 from daq.sheets.findings import Figure, Figures, Findings, Known, given, known, listing, mean
 from daq.sheets.item import Item
 from daq.sheets.kind import Kind
-from daq.sheets.kinds import weighing
-from daq.sheets.kinds.weighing import density, label, net, possible, share, size, spare, value
+from daq.sheets.kinds import items, weighing
+from daq.sheets.kinds.items import density, label, share, size, spare, value
+from daq.sheets.kinds.weighing import net, possible
 from daq.sheets.rows import Row, Rows
 
 _BOTTLES_AGREE = 0.03  # Mg/m3
@@ -183,12 +184,12 @@ KIND = Kind(
         "Particle density: the bottle empty, with dry soil, with soil and water, and with water.",
     ),
     (
-        weighing.LABEL,
-        replace(weighing.CONTAINER_MASS, also=(*weighing.CONTAINER_MASS.also, "cutter mass")),
-        replace(weighing.WET_MASS, also=(*weighing.WET_MASS.also, "soil mass", "mass")),
-        weighing.WATER_CONTENT,
-        weighing.DRY_MASS,
-        *weighing.PYCNOMETER,
+        items.LABEL,
+        replace(items.CONTAINER_MASS, also=(*items.CONTAINER_MASS.also, "cutter mass")),
+        replace(items.WET_MASS, also=(*items.WET_MASS.also, "soil mass", "mass")),
+        items.WATER_CONTENT,
+        items.DRY_MASS,
+        *items.PYCNOMETER,
         spare(density("bulk_density", "wet density", "density")),
         spare(density("dry_density")),
         _VOID_RATIO,
@@ -196,8 +197,8 @@ KIND = Kind(
         value(size("diameter", "cutter diameter")),
         value(size("height", "length", "cutter height")),
         Item("volume", Quantity.VOLUME, "cm3", 0.5, 1e6, "value", help="or diameter and height"),
-        weighing.PARTICLE_DENSITY,
-        replace(weighing.TEMPERATURE, help="of the water in the bottle"),
+        items.PARTICLE_DENSITY,
+        replace(items.TEMPERATURE, help="of the water in the bottle"),
         Item("liquid_density", Quantity.DENSITY, "Mg/m3", 0.6, 1.7, "spare value"),
         value(density("min_dry_density", "minimum dry density")),
         value(density("max_dry_density", "maximum dry density")),

@@ -14,8 +14,8 @@ from daq.sheets import ags
 from daq.sheets.findings import Figure, Figures, Findings, Known, given, listing, mean, series
 from daq.sheets.item import Item
 from daq.sheets.kind import Kind
-from daq.sheets.kinds import weighing
-from daq.sheets.kinds.weighing import label, size, spare, value
+from daq.sheets.kinds import items
+from daq.sheets.kinds.items import label, size, spare, value
 from daq.sheets.rows import Row, Rows
 
 _AGREE = 1.5  # the greatest k over the least
@@ -144,8 +144,8 @@ KIND = Kind(
         "Falling head: a run a row with both heads, or one head read at several times.",
     ),
     (
-        spare(weighing.LABEL),
-        replace(weighing.TIME, unit="s", high=1e8),
+        spare(items.LABEL),
+        replace(items.TIME, unit="s", high=1e8),
         _head("head", "h", "head loss", "head difference", "constant head"),
         Item("volume", Quantity.VOLUME, "cm3", 1e-3, 1e6, also=_COLLECTED),
         _head("initial_head", "h1", "start head", "head start"),
@@ -157,7 +157,7 @@ KIND = Kind(
         ),
         value(replace(size("standpipe_diameter", "pipe diameter"), low=0.2)),
         Item("standpipe_area", Quantity.AREA, "mm2", 0.05, 1e5, "spare value", ("pipe area",)),
-        replace(weighing.TEMPERATURE, help="of the water"),
+        replace(items.TEMPERATURE, help="of the water"),
     ),
     work,
     ags.permeability,

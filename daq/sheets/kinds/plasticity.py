@@ -11,7 +11,7 @@ from daq.plot import Axis, Plot, Style
 from daq.quantities import Quantity
 from daq.sheets.findings import series, through
 from daq.sheets.item import Item
-from daq.sheets.kinds.weighing import share
+from daq.sheets.kinds.items import share
 from daq.sheets.rows import Row
 
 NP = "NP"

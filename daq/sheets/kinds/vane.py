@@ -14,8 +14,9 @@ from daq.sheets import ags
 from daq.sheets.findings import Figure, Figures, Findings, given, listing, mean, series
 from daq.sheets.item import Item, choice
 from daq.sheets.kind import Kind
-from daq.sheets.kinds import plasticity, weighing
-from daq.sheets.kinds.weighing import label, possible, size, spare, value
+from daq.sheets.kinds import items, plasticity, weighing
+from daq.sheets.kinds.items import label, size, spare, value
+from daq.sheets.kinds.weighing import possible
 from daq.sheets.rows import Row, Rows
 
 _ADVISED_BELOW = 100.0  # kPa
@@ -150,13 +151,13 @@ KIND = Kind(
         "A torque or a strength may stand in place of an angle.",
     ),
     (
-        weighing.LABEL,
-        weighing.WATER_CONTENT,
+        items.LABEL,
+        items.WATER_CONTENT,
         *_and_remoulded(_ANGLE),
         *_and_remoulded(Item("torque", Quantity.TORQUE, "N m", 1e-5, 2000, "spare column")),
         replace(_PEAK, also=(*_PEAK.also, "undisturbed")),
         _REMOULDED,
-        *map(spare, weighing.OVEN),
+        *map(spare, items.OVEN),
         Item(
             "spring_constant", Quantity.SPRING_CONSTANT, "N mm/deg", 1e-3, 1e5, "value", ("spring",)
         ),

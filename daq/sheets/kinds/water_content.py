@@ -9,8 +9,9 @@ from daq.quantities import Quantity
 from daq.sheets import ags
 from daq.sheets.findings import Figure, Figures, Findings, listing
 from daq.sheets.kind import Kind
-from daq.sheets.kinds import weighing
-from daq.sheets.kinds.weighing import label, net, possible, spare
+from daq.sheets.kinds import items, weighing
+from daq.sheets.kinds.items import label, spare
+from daq.sheets.kinds.weighing import net, possible
 from daq.sheets.rows import Row, Rows
 
 _AGREE = 0.1  # of their mean, and at least 1 % of water
@@ -65,11 +66,11 @@ KIND = Kind(
         "By pycnometer: it is the container, and is then weighed full, with the soil and without.",
     ),
     (
-        weighing.LABEL,
-        *weighing.OVEN,
-        *weighing.PYCNOMETER,
-        spare(weighing.WATER_CONTENT),
-        weighing.PARTICLE_DENSITY,
+        items.LABEL,
+        *items.OVEN,
+        *items.PYCNOMETER,
+        spare(items.WATER_CONTENT),
+        items.PARTICLE_DENSITY,
     ),
     work,
     ags.water_content,

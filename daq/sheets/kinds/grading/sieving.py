@@ -8,8 +8,8 @@ from analysis.bench.grading import passing_sieves
 from daq.kinds.kind import Notes
 from daq.quantities import Quantity
 from daq.sheets.item import Item
-from daq.sheets.kinds.sedimentation import Point
-from daq.sheets.kinds.weighing import mass, share, spare
+from daq.sheets.kinds.grading.sedimentation import Point
+from daq.sheets.kinds.items import mass, share, spare
 from daq.sheets.rows import Row
 
 _BALANCE = 0.01  # of the dry mass, that sieving may gain or lose

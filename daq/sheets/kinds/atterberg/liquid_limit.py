@@ -27,7 +27,7 @@ class LiquidLimit:
     plots: tuple[Plot, ...] = ()
 
 
-def liquid_limit(rows: Sequence[Row], waters: Sequence[float], notes: Notes) -> LiquidLimit:
+def find_liquid_limit(rows: Sequence[Row], waters: Sequence[float], notes: Notes) -> LiquidLimit:
     by_cone = rows[0].has("penetration") and not rows[0].has("blows")
     x = np.array([row.need("penetration" if by_cone else "blows") for row in rows])
     w = np.array(waters)

@@ -16,8 +16,10 @@ from daq.sheets import ags
 from daq.sheets.findings import Figure, Figures, Findings, Known, given, listing, series
 from daq.sheets.item import Item
 from daq.sheets.kind import Kind
-from daq.sheets.kinds import effort, weighing
-from daq.sheets.kinds.weighing import density, label, mass, net, possible, share, size, spare, value
+from daq.sheets.kinds import items, weighing
+from daq.sheets.kinds.compaction import effort
+from daq.sheets.kinds.items import density, label, mass, share, size, spare, value
+from daq.sheets.kinds.weighing import net, possible
 from daq.sheets.rows import ImpossibleError, Row, Rows
 
 _HEAVY_GRAINS, _HEAVIEST_GRAINS = 2.75, 2.9  # Mg/m3; what is believed of a soil that does not say
@@ -209,18 +211,18 @@ KIND = Kind(
         "The effort is light or heavy, and its standard is astm, bs or is.",
     ),
     (
-        spare(weighing.LABEL),
-        replace(weighing.WATER_CONTENT, high=300),
+        spare(items.LABEL),
+        replace(items.WATER_CONTENT, high=300),
         density("bulk_density", "wet density", "density", "moist density"),
         mass("mould_and_soil_mass", *_TOGETHER),
         mass("soil_mass", "mass", "soil", "compacted soil mass"),
         spare(density("dry_density")),
-        *map(spare, weighing.OVEN),
+        *map(spare, items.OVEN),
         Item("mould_volume", Quantity.VOLUME, "cm3", 20, 20000, "value", ("volume",)),
         value(mass("mould_mass", "mould", "empty mould mass")),
         spare(value(size("mould_diameter"))),
         spare(value(size("mould_height"))),
-        weighing.PARTICLE_DENSITY,
+        items.PARTICLE_DENSITY,
         *effort.ITEMS,
         value(density("field_dry_density")),
         spare(value(density("field_bulk_density"))),

@@ -10,7 +10,7 @@ from analysis.bench import settlement
 from analysis.bench.density import density_at
 from analysis.bench.settlement import Course, Drainage, Ground, Stratum
 from daq.kinds.kind import Notes
-from daq.sheets.kinds import oedometer
+from daq.sheets.kinds.settlement import oedometer
 from daq.sheets.rows import Row, Rows
 
 _COMPRESSIBLE = ("mv", "cc", "cr", "cv", "liquid_limit", "oedometer", "preconsolidation", "ocr")

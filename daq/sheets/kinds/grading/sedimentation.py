@@ -10,8 +10,8 @@ from daq.kinds.kind import Notes
 from daq.quantities import Quantity
 from daq.sheets.findings import known
 from daq.sheets.item import Item, choice
-from daq.sheets.kinds import weighing
-from daq.sheets.kinds.weighing import mass, size, spare, value
+from daq.sheets.kinds import items
+from daq.sheets.kinds.items import mass, size, spare, value
 from daq.sheets.rows import Row
 
 _OVER = 0.05  # by which a first reading may find more soil than there is
@@ -109,11 +109,11 @@ def _part(row: Row, sieved: GradingCurve | None, notes: Notes) -> float:
 
 
 ITEMS = (
-    weighing.TIME,
+    items.TIME,
     Item("hydrometer_reading", Quantity.NUMBER, "", -5, 70, also=("reading", "rh")),
     mass("residue_mass", "residue"),
-    replace(weighing.TEMPERATURE, help="of the suspension"),
-    weighing.PARTICLE_DENSITY,
+    replace(items.TEMPERATURE, help="of the suspension"),
+    items.PARTICLE_DENSITY,
     Item("suspension_mass", Quantity.MASS, "g", 0.1, 1000, "value", help="of its dry soil"),
     Item(
         "suspension_sieve", Quantity.PARTICLE_SIZE, "mm", 0.01, 100, "value", help="that it passed"

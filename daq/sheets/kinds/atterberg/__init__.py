@@ -12,10 +12,11 @@ from daq.sheets import ags
 from daq.sheets.findings import Figure, Figures, Findings, Known, given, known, listing, mean
 from daq.sheets.item import Item, choice
 from daq.sheets.kind import Kind
-from daq.sheets.kinds import plasticity, weighing
-from daq.sheets.kinds.liquid_limit import liquid_limit
+from daq.sheets.kinds import items, plasticity, weighing
+from daq.sheets.kinds.atterberg.liquid_limit import find_liquid_limit
+from daq.sheets.kinds.items import label, share, spare, value
 from daq.sheets.kinds.plasticity import NON_PLASTIC, NP
-from daq.sheets.kinds.weighing import label, net, share, spare, value
+from daq.sheets.kinds.weighing import net
 from daq.sheets.rows import Row, Rows
 
 _THREADS_AGREE = 0.02
@@ -34,7 +35,7 @@ def work(rows: Rows) -> Findings:
         return [water for _, test, water in weighed if test == wanted]
 
     points = [row for row, test, _ in weighed if test == "liquid"]
-    found = liquid_limit(points, waters("liquid"), notes) if points else None
+    found = find_liquid_limit(points, waters("liquid"), notes) if points else None
     liquid = found.value if found else whole.get("liquid_limit")
     threads = waters("plastic")
     if threads and max(threads) - min(threads) > _THREADS_AGREE:
@@ -171,7 +172,7 @@ KIND = Kind(
         "pat's two volumes. Write NP for a soil that cannot be rolled.",
     ),
     (
-        spare(weighing.LABEL),
+        spare(items.LABEL),
         Item("test", also=("limit", "type"), words=_TESTS),
         Item(
             "blows",
@@ -182,7 +183,7 @@ KIND = Kind(
             also=("n", "number of blows", "no of blows", "drops"),
         ),
         Item("penetration", Quantity.LENGTH, "mm", 1, 50, "spare column", ("cone penetration",)),
-        *(replace(item, words=NON_PLASTIC) for item in (*weighing.OVEN, weighing.WATER_CONTENT)),
+        *(replace(item, words=NON_PLASTIC) for item in (*items.OVEN, items.WATER_CONTENT)),
         Item("wet_volume", Quantity.VOLUME, "cm3", 0.5, 1000, also=("initial volume",)),
         Item("dry_volume", Quantity.VOLUME, "cm3", 0.5, 1000, also=("final volume",)),
         spare(value(plasticity.LIQUID_LIMIT)),

@@ -21,10 +21,11 @@ from daq.sheets.findings import (
 )
 from daq.sheets.item import Item
 from daq.sheets.kind import Kind
-from daq.sheets.kinds import plasticity, sedimentation, sieving
+from daq.sheets.kinds import plasticity
 from daq.sheets.kinds.classification import classes
-from daq.sheets.kinds.sedimentation import Point
-from daq.sheets.kinds.weighing import spare, value
+from daq.sheets.kinds.grading import sedimentation, sieving
+from daq.sheets.kinds.grading.sedimentation import Point
+from daq.sheets.kinds.items import spare, value
 from daq.sheets.rows import Row, Rows
 
 _BOUNDARIES = {"astm": (75.0, 4.75, 0.075, 0.002), "iso": (63.0, 2.0, 0.063, 0.002)}

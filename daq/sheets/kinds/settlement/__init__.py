@@ -13,9 +13,10 @@ from daq.quantities import Quantity
 from daq.sheets.findings import Figure, Figures, Findings, Known, Listing, listing, series, through
 from daq.sheets.item import Item, choice
 from daq.sheets.kind import Kind
-from daq.sheets.kinds import oedometer, weighing
-from daq.sheets.kinds.layers import Layer, profile
-from daq.sheets.kinds.weighing import label, share, spare, value
+from daq.sheets.kinds import items
+from daq.sheets.kinds.items import label, share, spare, value
+from daq.sheets.kinds.settlement import oedometer
+from daq.sheets.kinds.settlement.layers import Layer, profile
 from daq.sheets.rows import Rows
 from daq.standing import standing
 
@@ -181,7 +182,7 @@ KIND = Kind(
         "preconsolidation if it is overconsolidated, and cv for its course in time.",
     ),
     (
-        weighing.LABEL,
+        items.LABEL,
         Item("thickness", Quantity.DEPTH, "m", 0.01, 500, also=("h", "layer thickness")),
         _WEIGHT,
         replace(_WEIGHT, name="saturated_unit_weight", usually="spare column", also=()),
@@ -195,14 +196,14 @@ KIND = Kind(
         Item("drainage", words=_DRAINS),
         Item("oedometer", also=("test", "oedometer test")),
         spare(_stress("effective_stress", "initial effective stress", "initial stress", "p0")),
-        spare(weighing.WATER_CONTENT),
+        spare(items.WATER_CONTENT),
         spare(replace(share("liquid_limit", "ll", high=1000), low=11)),
         value(_stress("stress_increase", *_INCREASES, low=0)),
         Item("water_table", Quantity.DEPTH, "m", -500, 5000, "value", help="below the surface"),
         Item("time", Quantity.YEARS, "yr", 0, 1e4, "value", help="for the settlement by then"),
         Item("sublayers", Quantity.NUMBER, "", 1, 100, "value", help="in each layer"),
         Item("method", usually="spare value", words=choice("cc", "mv")),
-        spare(weighing.PARTICLE_DENSITY),
+        spare(items.PARTICLE_DENSITY),
     ),
     work,
 )
