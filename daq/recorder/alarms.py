@@ -75,7 +75,8 @@ class FrameAlarms(AlarmBoard):
             rule.condition == "stuck" and running and gauge.read_at - gauge.changed_at > rule.level
         ):
             text = f"{title_of(rule.channel)} is stuck: it gives the very same reading each time."
-        self.set(rule.name, text, trips=rule.trips)
+        blinds_a_guard = rule.condition == "stale" and rule.channel in self._guards
+        self.set(rule.name, text, trips=rule.trips or blinds_a_guard)
 
     def _judge_level(self, rule: AlarmRule, value: float) -> None:
         limit = rule.clear if rule.name in self.standing else rule.level

@@ -23,7 +23,6 @@ from daq.setup.tables import suggest
 from daq.setup.test_file import parse_test
 from daq.store.corrections import correct
 from daq.store.names import path_of
-from daq.store.reader import snapshot
 from daq.store.writer import create_test, event_row
 
 COMMANDS = frozenset(
@@ -79,16 +78,10 @@ class Commands:
     def take_up(self, path: Path) -> None:
         """Goes on with a test that was running when the last recorder went."""
         run = self._open(path)
-        history, travel = run.recording.history, run.procedure.plan.travel
-        with snapshot(path) as file:
-            opening = file.rows(after=history.starts[-1].row, limit=100)
-        raw = next((r for row in opening if (r := row.raw.get(travel)) is not None), None)
-        channel = history.settings.channels.get(travel)
-        origin = None if raw is None or not channel else channel.value(raw, len(history.starts))
         with self._station.lock:
             self._station.run = run
             run.recording.log_gap()
-            run.procedure.take_up(origin)
+            run.procedure.take_up()
 
     def next(
         self,
@@ -184,7 +177,7 @@ class Commands:
             numbers = {name: float(value) for name, value in raw.items()}
             recording.store(time_s, station.clock.utc(), {**polled, **numbers})
             station.gauges.update_from(numbers, now)
-            station.observe(run, numbers)
+            run.procedure.observe(numbers)
 
     def amend(
         self,
@@ -218,7 +211,7 @@ class Commands:
             procedure = Procedure(
                 recording, station.frame, station.outputs, lambda text: station.tell("ready", text)
             )
-        except InputError:
+        except BaseException:
             recording.writer.close()
             raise
         return Run(recording, procedure, station.clock.now())

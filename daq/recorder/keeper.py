@@ -10,6 +10,7 @@ from daq.recorder.alarms import AlarmBoard
 from daq.recorder.clock import Clock
 from daq.recorder.recording import Recording
 from daq.recorder.station import Station
+from daq.recorder.turns import in_turn
 from daq.setup.lab_file import Lab
 from daq.setup.output import MOTOR
 from daq.store.names import usable_name
@@ -34,8 +35,7 @@ class Keeper:
                 station.outputs.interrupt({MOTOR: 0.0})
 
     def flush(self) -> None:
-        for station in self._stations:
-            self.flush_station(station)
+        in_turn(self.flush_station, self._stations)
         self._watch_disk()
         self._watch_clock()
 
@@ -43,12 +43,10 @@ class Keeper:
         with station.lock:
             recordings = [*station.ended, *([station.run.recording] if station.run else [])]
             driven = bool(station.run) or not station.outputs.settled
-        if (
-            MOTOR in station.frame.outputs
-            and (mark := self._motor_mark(station)).exists() != driven
-        ):
+        if MOTOR in station.frame.outputs:
             with suppress(OSError):
-                mark.touch() if driven else mark.unlink()
+                if (mark := self._motor_mark(station)).exists() != driven:
+                    mark.touch() if driven else mark.unlink()
         refusals = [(recording, recording.writer.flush()) for recording in recordings]
         done = []
         with station.lock:

@@ -8,6 +8,7 @@ from daq.recorder.clock import Clock
 from daq.recorder.device import PolledDevice
 from daq.recorder.sampler import Raw
 from daq.recorder.station import Station
+from daq.recorder.turns import in_turn
 from daq.setup.lab_file import Lab
 from drivers import Fault
 
@@ -47,31 +48,36 @@ class Poller:
     def poll(self) -> None:
         """Reads every frame whose slot has come."""
         fresh: set[PolledDevice] = set()  # a device that frames share is asked once for all
-        for duty in self._duties:
-            now = self._clock.now()
-            slot = duty.station.sampler.slot(now)
-            if slot > duty.slot:
-                duty.slot = slot
-                if duty.station.claim(slot, now):
-                    self._read(duty, fresh)
-                    self.write()  # a trip does not wait for the other frames to be read
+        in_turn(lambda duty: self._poll_frame(duty, fresh), self._duties)
 
     def write(self) -> None:
         """Sets the outputs that are waiting for this bus."""
         began = self._clock.now()  # so that what fails is not tried again until readings have run
-        for station in self._driven:
-            while write := station.outputs.next_for(self._instruments, began):
-                output, fault = write.output, None
-                try:
-                    self._instruments[output.device].write(output.name, output.raw(write.value))
-                except Fault as failed:
-                    fault = failed
-                station.written(write, fault)
+        waiting = [station for station in self._driven if not station.outputs.settled]
+        in_turn(lambda station: self._write_frame(station, began), waiting)
 
     def idle_s(self) -> float:
         """How long it is until the next slot."""
         due = ((duty.slot + 1) / duty.station.sampler.poll_hz for duty in self._duties)
         return min(due, default=math.inf) - self._clock.now()
+
+    def _poll_frame(self, duty: _Duty, fresh: set[PolledDevice]) -> None:
+        now = self._clock.now()
+        slot = duty.station.sampler.slot(now)
+        if slot > duty.slot:
+            duty.slot = slot
+            if duty.station.claim(slot, now):
+                self._read(duty, fresh)
+                self.write()  # a trip does not wait for the other frames to be read
+
+    def _write_frame(self, station: Station, began: float) -> None:
+        while write := station.outputs.next_for(self._instruments, began):
+            output, fault = write.output, None
+            try:
+                self._instruments[output.device].write(output.name, output.raw(write.value))
+            except Fault as failed:
+                fault = failed
+            station.written(write, fault)
 
     def _read(self, duty: _Duty, fresh: set[PolledDevice]) -> None:
         raw: dict[str, Raw] = {}

@@ -1,7 +1,6 @@
 """Takes a test through its stages: sets the outputs, asks the operator, and knows when to end."""
 
 import math
-from collections import deque
 from collections.abc import Callable, Mapping
 
 from daq.errors import ConflictError
@@ -9,10 +8,10 @@ from daq.kinds.kind import Progress
 from daq.recorder.outputs import Outputs
 from daq.recorder.plan import Ask, Plan, plan_test
 from daq.recorder.recording import RECORDER, Recording
+from daq.recorder.sampler import Raw
 from daq.setup.lab_file import Frame
 from daq.setup.output import MOTOR
 
-Values = Mapping[str, float | None]
 AFTER_RESTART = "The recorder was restarted. Check the frame, then resume to run the motor."
 
 
@@ -33,10 +32,11 @@ class Procedure:
         self._outputs = outputs
         self._tell = tell
         self._confirmed_by: str | None = None
-        self._anchors: dict[Ask, tuple[float, float]] = {}
         self._seen: set[Ask] = set()
-        self._travel_from: float | None = None
-        self._travelled: deque[float] = deque([0.0], maxlen=2)
+        # Readings are remembered raw, or a corrected calibration would look like movement.
+        self._anchors: dict[Ask, tuple[float, float]] = {}
+        first = recording.first_stored(self.plan.travel)
+        self._travel = [] if first is None else [first] * 3  # the stage's first, and its latest two
 
     @property
     def plan(self) -> Plan:
@@ -52,9 +52,9 @@ class Procedure:
         until = self._recording.stage.until
         return bool(until.strain or until.drop or until.b_value or until.end_of_primary)
 
-    def take_up(self, travel_from: float | None) -> None:
+    def take_up(self) -> None:
         """After a restart pressures stay as they are, and a motor waits for an operator."""
-        self.may_move, self._travel_from = False, travel_from
+        self.may_move = False
         for event in self._recording.history.events:
             match event.kind:
                 case "stage":
@@ -75,8 +75,7 @@ class Procedure:
     def begin_stage(self, number: int, who: str, why: str = "") -> None:
         self._recording.begin_stage(number, who, why, bool(self.plans[number - 1].asks))
         self.loaded_s, self.applied, self.zeroed, self._confirmed_by = None, False, False, None
-        self._anchors, self._seen, self._travel_from = {}, set(), None
-        self._travelled = deque([0.0], maxlen=2)
+        self._seen, self._anchors, self._travel = set(), {}, []
 
     def apply(self) -> None:
         if self.plan.rate and not self.may_move:
@@ -89,15 +88,16 @@ class Procedure:
             self._tell(self.prompt)
         self.settle()
 
-    def observe(self, values: Values) -> None:
+    def observe(self, raw: Mapping[str, Raw]) -> None:
         """Follows the stage's travel, and sees whether the operator has done what was asked."""
-        if (travel := values.get(self.plan.travel)) is not None:
-            self._travel_from = travel if self._travel_from is None else self._travel_from
-            self._travelled.append(abs(travel - self._travel_from))
+        channels = self._recording.settings.channels
+        if isinstance(travel := raw.get(self.plan.travel), float | int):
+            first, _, latest = self._travel or [travel] * 3
+            self._travel = [first, latest, travel]
         if self.loaded_s is None and (
-            visible := [a for a in self.plan.asks if a.channel in values]
+            visible := [a for a in self.plan.asks if a.channel in channels]
         ):
-            self._seen.update(ask for ask in visible if self._done(ask, values))
+            self._seen.update(ask for ask in visible if self._done(ask, raw))
             # Where outputs wait on it, what no channel shows is not taken on trust.
             strict = self._recording.stage.prompt or set(self.plan.steps) - set(self.plan.meanwhile)
             if self._seen.issuperset(self.plan.asks if strict else visible):
@@ -153,11 +153,11 @@ class Procedure:
             return None
         progress = progress or Progress()
         loaded = self.loaded_s is not None
-        travelled = min(self._travelled)  # of two readings, so that one spike ends nothing
+        limit = until.displacement or until.rotation
         met = {
             "its time": self.loaded_s is not None
             and _reached(self._recording.time_s() - self.loaded_s, until.time),
-            "its travel": _reached(travelled, until.displacement or until.rotation),
+            "its travel": limit is not None and min(self._travelled()) >= limit,
             "its strain": _reached(progress.strain, until.strain),
             "the drop after the peak": _reached(progress.drop, until.drop),
             "its B value": loaded and _reached(progress.b_value, until.b_value),
@@ -169,7 +169,7 @@ class Procedure:
         """Strain from travel alone, for when the test's file cannot be reduced."""
         specimen = self._recording.settings.spec.specimen
         height = specimen.consolidated_height or specimen.height
-        return Progress(strain=min(self._travelled) / height if height else None)
+        return Progress(strain=min(self._travelled()) / height if height else None)
 
     def left_s(self, *, timed: bool = True) -> float | None:
         """The most that the stage can still take, where it ends on time or on driven travel."""
@@ -181,7 +181,7 @@ class Procedure:
         ends = [until.time - spent_s] if until.time and timed else []
         for travel in (until.displacement, until.rotation, by_strain):
             if travel and self.plan.rate:
-                ends.append((travel - self._travelled[-1]) / abs(self.plan.rate))
+                ends.append((travel - self._travelled()[-1]) / abs(self.plan.rate))
         return max(min(ends), 0.0) if ends else None
 
     def _set_outputs(self) -> None:
@@ -195,17 +195,26 @@ class Procedure:
     def _motor_off(self) -> dict[str, float]:
         return {MOTOR: 0.0} if MOTOR in self._frame.outputs else {}
 
-    def _done(self, ask: Ask, values: Values) -> bool:
-        value = values.get(ask.channel or "")
-        if value is None:
+    def _travelled(self) -> list[float]:
+        """By each of the latest two readings, so that one spike need end nothing."""
+        channel = self._recording.settings.channels.get(self.plan.travel)
+        if channel is None or not self._travel:
+            return [0.0]
+        first, *latest = map(channel.unzeroed, self._travel)
+        return [abs(value - first) for value in latest]
+
+    def _done(self, ask: Ask, raw: Mapping[str, Raw]) -> bool:
+        if ask.channel is None or not isinstance(reading := raw.get(ask.channel), float | int):
             return False
+        channel = self._recording.settings.channels[ask.channel]
         if ask.target is not None:
+            value = channel.value(reading, self._recording.stage_number)
             return math.isclose(value, ask.target, rel_tol=0.02)
         now_s = self._recording.time_s()
-        since_s, anchor = self._anchors.setdefault(ask, (now_s, value))
+        since_s, anchor = self._anchors.setdefault(ask, (now_s, reading))
         if now_s - since_s > ask.within_s:
-            self._anchors[ask] = (now_s, value)
-        return abs(value - anchor) >= ask.move
+            self._anchors[ask] = (now_s, reading)
+        return abs(channel.unzeroed(reading) - channel.unzeroed(anchor)) >= ask.move
 
 
 def _reached(value: float | None, limit: float | None) -> bool:

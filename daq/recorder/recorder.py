@@ -18,6 +18,7 @@ from daq.recorder.poller import Poller
 from daq.recorder.resumer import Resumer
 from daq.recorder.station import Station
 from daq.recorder.status import Alarm, DeviceStatus, FrameStatus, LabStatus
+from daq.recorder.turns import in_turn
 from daq.recorder.watcher import Watcher
 from daq.recorder.zeros import StandingZeros
 from daq.setup.lab_file import Lab
@@ -179,8 +180,7 @@ class Recorder:
                 (waker or stop).wait(idle_s)
 
     def _tick(self) -> None:
-        for station in self.stations.values():
-            station.tick()
+        in_turn(lambda station: station.tick(), self.stations.values())
         failing = "A notification could not be sent." if self._notifier.failing else None
         self._alarms.set("notifications", failing)
 
@@ -200,8 +200,10 @@ class Recorder:
 
 
 def _poll(poller: Poller) -> float:
-    poller.write()
-    poller.poll()
+    try:
+        poller.write()
+    finally:
+        poller.poll()
     return min(poller.idle_s(), 0.5)
 
 

@@ -20,6 +20,7 @@ from drivers import Fault
 RECORDER = "recorder"
 _NOTABLE_GAP_S = 60.0
 _EARLY_DETAIL = 0.05  # a thinned stage keeps a reading each time it has grown this much older
+_PAGE_ROWS = 100
 _MISSED = object()
 
 
@@ -31,19 +32,19 @@ class Recording:
             with snapshot(path) as file:
                 self.history = History.of(file)
                 last_row = file.rows(after=max(file.count - 1, 0), limit=1)
+            self.stage_start_s = self.history.starts[-1].time_s
+            moments = [(event.time_s, event.utc) for event in self.history.events]
+            moments += [(row.time_s, row.utc) for row in last_row]
+            self._last_s, last_utc = max((t, utc) for t, utc in moments if t is not None and utc)
         except BaseException:
             self.writer.close()
             raise
         self.settings: Settings = self.history.settings
         self.stage_number = len(self.history.starts)
-        self.stage_start_s = self.history.starts[-1].time_s
         self.resumed = False
         self._clock = clock
         self._frame = frame
         self.speed = self.history.origin.speed
-        moments = [(event.time_s, event.utc) for event in self.history.events]
-        moments += [(row.time_s, row.utc) for row in last_row]
-        self._last_s, last_utc = max((t, utc) for t, utc in moments if t is not None and utc)
         self._away_s = clock.utc() - last_utc
         self._offset_s = self._last_s + (max(self._away_s, 0.0) - clock.now()) * self.speed
         self._kept: dict[str, tuple[float, Raw]] = {}  # the last of each channel in this stage
@@ -65,6 +66,15 @@ class Recording:
     def time_s(self, at: float | None = None) -> float:
         moment = self._clock.now() if at is None else at
         return max(self._offset_s + moment * self.speed, self._last_s)
+
+    def first_stored(self, channel: str) -> float | None:
+        """A channel's first raw number in the stage at which the test was taken up."""
+        if channel not in self.settings.channels:
+            return None
+        with snapshot(self.writer.path) as file:
+            pages = range(self.history.starts[-1].row, file.count, _PAGE_ROWS)
+            values = (row.raw[channel] for after in pages for row in file.rows(after, _PAGE_ROWS))
+            return next((value for value in values if value is not None), None)
 
     def log(self, kind: str, text: str, who: str = RECORDER, **detail: Any) -> None:
         self.writer.log(kind, self.time_s(), self._clock.utc(), who, text, **detail)

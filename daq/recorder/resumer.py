@@ -42,6 +42,9 @@ class Resumer:
                     self._resume(entry, self._archive.folder / f"{entry.name}.sqlite")
                 except InputError as error:
                     refused[entry.name] = f"{entry.name} cannot be resumed. {error}"
+                except Exception as error:  # anyone can edit SQLite, and the other tests must go on
+                    cause = f"Its file may be damaged: {error!r}"
+                    refused[entry.name] = f"{entry.name} cannot be resumed. {cause}"
         for name in (*refused, *(self._waiting or ())):
             self._alarms.set(name, refused.get(name))
         self._waiting = set(refused)

@@ -149,6 +149,9 @@ class Station:
         run.recording.log("end", text, who, missed_polls=self.sampler.missed)
         self.tell("end", text)
         self.ended.append(run.recording)
+        for name, channel in self.frame.channels.items():
+            if channel.typed:
+                self.gauges[name].raw = None  # it was read on this specimen, and not on the next
         self.run = None
 
     def zero(self, run: Run, raw: Mapping[str, float], reference: float, who: str) -> None:
@@ -200,16 +203,6 @@ class Station:
                 paused=run.procedure.paused,
             )
 
-    def observe(self, run: Run, raw: Mapping[str, Raw]) -> None:
-        """Shows a reading to the procedure, calibrating only what that looks at."""
-        procedure, channels = run.procedure, self.channels
-        if procedure.loaded_s is not None:
-            travel, until = procedure.plan.travel, run.recording.stage.until
-            if not (travel in channels and (until.displacement or until.rotation or until.strain)):
-                return
-            channels = {travel: channels[travel]}
-        procedure.observe(calibrated(raw, channels, run.recording.stage_number))
-
     def _record(self, reading: Reading) -> None:
         run = self.run
         if run is None or reading.began < run.readings_from:
@@ -218,7 +211,7 @@ class Station:
             while run.recording.stage_number + 1 <= min(stage, len(run.procedure.plans)):
                 self.next_stage(run, RECORDER, " (begun by the frame's controller)")
         run.recording.add(reading, run.procedure.loaded_s)
-        self.observe(run, reading.raw)
+        run.procedure.observe(reading.raw)
         if not run.procedure.applied and None not in reading.raw.values():
             self._apply_stage(run)
 

@@ -26,6 +26,10 @@ class Watcher:
         runs = {run: station for station in self._stations if (run := station.run)}
         self._followers = {run: f for run, f in self._followers.items() if run in runs}
         self._due = {run: self._due.get(run, 0.0) for run in runs}
+        for station in self._stations:
+            with station.lock:
+                if station.run is None:
+                    station.alarms.set("reduction", None)
         for run, station in runs.items():
             if not paced or time.monotonic() >= self._due[run]:
                 first, began = run not in self._followers, time.thread_time()
