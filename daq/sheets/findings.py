@@ -14,19 +14,8 @@ from daq.summary import Block, Cell, Column, Grid, Section, Value
 
 Known = float | Undetermined
 
-_KEY_ENDINGS = {
-    "": "",
-    "%": "_pct",
-    "Mg/m³": "_mg_m3",
-    "kN/m³": "_kn_m3",
-    "kJ/m³": "_kj_m3",
-    "cm³": "_cm3",
-    "°C": "_c",
-    "m/s": "_m_per_s",
-    "m²/MN": "_m2_per_mn",
-    "m²/yr": "_m2_per_yr",
-    "N m": "_n_m",
-}
+_SPELT = str.maketrans({"%": "pct", "°": "deg", "²": "2", "³": "3", "/": "_per_", " ": "_"})
+_OTHERWISE = {"Mg/m³": "mg_m3", "kN/m³": "kn_m3", "kJ/m³": "kj_m3", "°C": "c"}
 
 
 @dataclass(frozen=True)
@@ -47,7 +36,8 @@ class Figure:
         unit, value = self.quantity.shown_in(), self.value
         if isinstance(value, float):
             value = float(f"{unit.from_inside(value):.10g}")
-        return self.key + _KEY_ENDINGS.get(unit.symbol, f"_{unit.symbol.lower()}"), value
+        ending = _OTHERWISE.get(unit.symbol) or unit.symbol.lower().translate(_SPELT)
+        return f"{self.key}_{ending}" if ending else self.key, value
 
 
 @dataclass(frozen=True)

@@ -59,6 +59,7 @@ class Item:
     also: tuple[str, ...] = ()  # its other names
     words: Mapping[str, float | str] = field(default_factory=dict)  # by their `squeezed` spelling
     help: str = ""
+    yields_to: str = ""  # a row with its own cell of that item does not take this from the sheet
 
     @property
     def heading(self) -> str:

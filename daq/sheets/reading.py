@@ -1,6 +1,5 @@
 """From what was typed to rows of checked values. Nothing is passed over without a word."""
 
-import difflib
 import math
 import re
 from collections.abc import Iterator, Mapping
@@ -11,14 +10,13 @@ from daq.errors import InputError
 from daq.kinds.kind import Notes
 from daq.quantities import Quantity
 from daq.setup.tables import suggest
+from daq.sheets.asides import Columns, is_aside, meant, note_unused, refuse_other_headings
 from daq.sheets.item import Item, has_unit, squeezed
 from daq.sheets.kind import ABOUT, SAMPLE, Kind, suited
 from daq.sheets.layout import Layout, Stated, lay_out, values_above
 from daq.sheets.rows import FindTest, Row, Rows, fault
 from daq.tables import Column, Sheet
-from daq.tables.cells import is_missing
 
-_SUMS = {"mean", "average", "avg", "total", "sum"}
 _EMPTY = re.compile(r"-*|[–—]|n/?a|n\.a\.?|nan|null|none", re.IGNORECASE)
 
 Cells = dict[str, float | str]
@@ -38,7 +36,7 @@ def read(kind: Kind, typed: Typed, source: str, find_test: FindTest) -> Rows:
     outside = _values(_from_outside(kind, typed.values, source), source, notes)
     whole = _values([s for s in layout.stated if s.item.name not in outside], source, notes)
     whole |= outside
-    _note_unused(kind, layout, notes)
+    note_unused(kind, layout, source, notes)
     own = list(_rows(kind, layout, source, notes))
     for item in kind.items:
         written = {cells[item.name] for _, cells in own if item.name in cells}
@@ -47,7 +45,13 @@ def read(kind: Kind, typed: Typed, source: str, find_test: FindTest) -> Rows:
         elif item.is_value and len(written) == 1:
             whole[item.name] = written.pop()
     rows = [
-        Row(source, place, str(cells.get("label", n)), whole | cells, items)
+        Row(
+            source,
+            place,
+            str(cells.get("label", n)),
+            _inherited(whole, cells, items) | cells,
+            items,
+        )
         for n, (place, cells) in enumerate(own, 1)
     ]
     everywhere = Row(source, "", "1", whole, items)
@@ -57,6 +61,10 @@ def read(kind: Kind, typed: Typed, source: str, find_test: FindTest) -> Rows:
         lacks = "rows under its headings" if layout.table else f"headings, such as: {headings}"
         raise fault(source, "", f"has no {kind.name} {lacks}")
     return Rows(tuple(rows or [everywhere]), everywhere, notes, find_test)
+
+
+def _inherited(whole: Cells, own: Cells, items: Mapping[str, Item]) -> Cells:
+    return {name: cell for name, cell in whole.items() if items[name].yields_to not in own}
 
 
 def read_about(kind: Kind, typed: Typed, source: str) -> Cells:
@@ -110,25 +118,7 @@ def _assume_unit(item: Item, values: list[float], notes: Notes) -> None:
         notes.assume(f"{item.name} has no unit, and is read in {item.unit}.")
 
 
-def _note_unused(kind: Kind, layout: Layout, notes: Notes) -> None:
-    for number, line in layout.unused:
-        key = re.split(r"[:=,;\t(]", line)[0]
-        meant = _meant(kind, key)
-        if key != line and (meant or any(map(str.isdigit, line))):
-            say = (
-                notes.warn if meant or "(" in line else notes.assume
-            )  # with a unit, it is no title
-            say(f'Line {number} ("{key.strip()[:60]}") is not used.{meant}')
-
-
-def _meant(kind: Kind, name: str) -> str:
-    names = [item.name for item in kind.items]
-    close = difflib.get_close_matches(name.strip().lower().replace(" ", "_"), names, 1, 0.7)
-    return f' Did you mean "{close[0]}"?' if close else ""
-
-
-def _columns(kind: Kind, table: Sheet, source: str, notes: Notes) -> dict[Item, tuple[Column, str]]:
-    """Each item's column, and its unit."""
+def _columns(kind: Kind, table: Sheet, source: str, notes: Notes) -> Columns:
     columns: dict[Item, tuple[Column, str]] = {}
     for column in table.columns:
         if not any(column.text(row) for row in range(table.count)):
@@ -136,11 +126,11 @@ def _columns(kind: Kind, table: Sheet, source: str, notes: Notes) -> dict[Item, 
         named = kind.named(column.name) or kind.named(column.name.partition(",")[0])
         found = (suited(named, column.unit), column.unit) if named else kind.find(column.heading)
         if found is None:
-            meant, wordy = _meant(kind, column.name), column.wordy.mean() > 0.5
-            harmless = (wordy and not meant) or kind.find(column.heading, above=True)
+            hint, wordy = meant(kind, column.name), column.wordy.mean() > 0.5
+            harmless = (wordy and not hint) or kind.find(column.heading, above=True)
             say = notes.assume if harmless else notes.warn
             title = column.title if column.heading else column.number
-            say(f"Column {title} is not used.{meant}")
+            say(f"Column {title} is not used.{hint}")
             continue
         item, unit = found[0], found[1] or ("%" if "%" in column.heading else "")
         if item in columns and item.name == "label":
@@ -180,11 +170,8 @@ def _rows(kind: Kind, layout: Layout, source: str, notes: Notes) -> Iterator[tup
         texts = {i: t for i, t in texts.items() if not _EMPTY.fullmatch(t) or i.name == "label"}
         texts = {item: text for item, text in texts.items() if text}
         first = table.columns[0].text(index)
-        if (
-            squeezed(first).rstrip(":") in _SUMS
-            or first.startswith(("# ", "```"))
-            or _is_note(kind, texts)
-        ):
+        if is_aside(kind, first, texts):
+            refuse_other_headings(kind, columns, texts, source, line)
             if texts or len(first) > 3:
                 notes.assume(f'Line {line} ("{first[:60]}") is not a reading, and is not used.')
             continue
@@ -197,19 +184,6 @@ def _rows(kind: Kind, layout: Layout, source: str, notes: Notes) -> Iterator[tup
             notes.warn(f"{place.capitalize()} has fewer cells than the others. Check its columns.")
         with _at(source, place):
             yield place, {item.name: _cell(item, *columns[item], index) for item in texts}
-
-
-def _is_note(kind: Kind, texts: Mapping[Item, str]) -> bool:
-    """A remark among the rows, or the headings again."""
-    said = {item: text for item, text in texts.items() if item.name != "label"}
-    if any(squeezed(text) in item.words for item, text in said.items() if item.quantity):
-        return False
-    if len(said) > 1:
-        return all(kind.find(text) for text in said.values())
-    return all(
-        item.quantity and not is_missing(text) and text[0].isalpha() and len(text) > 3
-        for item, text in said.items()
-    )
 
 
 def _cell(item: Item, column: Column, unit: str, index: int) -> float | str:

@@ -23,7 +23,7 @@ from daq.sheets.worksheet import Worksheet, work_out
 
 FORMAT = 1
 _ORDER = {kind: place for place, kind in enumerate(KINDS)}
-_NAME = re.compile(r"([a-z-]+)-(\d{1,9})")
+_NAME = re.compile(r"([a-z0-9-]+)-(\d{1,9})")
 
 
 @dataclass(frozen=True)

@@ -22,9 +22,7 @@ def sheet_entries(
             remarks.append(f"AGS4 has no group for {sheet.name} ({sheet.kind.title}): left out.")
         sample = _as_known(sheet.sample, samples)
         own = sheet.sample.depth
-        depth = (
-            f"Specimen at {own / 1000:.2f} m" if own not in (None, sample.depth) and own else None
-        )
+        depth = None if own is None or own == sample.depth else f"Specimen at {own / 1000:.2f} m"
         entries += [
             Entry(
                 sheet.name,
@@ -40,9 +38,15 @@ def sheet_entries(
     return entries, remarks
 
 
+def _fits(one: Sample, other: Sample) -> bool:
+    """Samples are often numbered by type, so that B 1 and U 1 share a reference."""
+    pairs = (one.type, other.type), (one.id, other.id)
+    return all(own.casefold() == theirs.casefold() for own, theirs in pairs if own and theirs)
+
+
 def _as_known(sample: Sample, others: Sequence[Sample]) -> Sample:
     """A test's keys where there is one, so that the file has the sample once."""
-    alike = [other for other in others if same_sample(sample, other)]
+    alike = [other for other in others if same_sample(sample, other) and _fits(sample, other)]
     if not alike:
         return sample
     fullest = max(alike, key=lambda other: sum(getattr(other, key) is not None for key in _KEYS))

@@ -20,6 +20,7 @@ from daq.sheets.item import Item, choice
 from daq.sheets.kind import Kind
 from daq.sheets.kinds import items, plasticity
 from daq.sheets.kinds.items import label, share, spare
+from daq.sheets.kinds.weighing import found_or_stated
 from daq.sheets.rows import Row, Rows
 
 _ROUNDING = 1.5  # per cent, by which three rounded shares may miss 100
@@ -78,8 +79,8 @@ def _soil(row: Row, notes: Notes) -> Soil:
         fines,
         gravel,
         limits,
-        known(given(grading.uniformity, d10, d60)) or row.get("cu"),
-        known(given(grading.curvature, d10, d30, d60)) or row.get("cc"),
+        found_or_stated(row, "cu", known(given(grading.uniformity, d10, d60)), notes),
+        found_or_stated(row, "cc", known(given(grading.curvature, d10, d30, d60)), notes),
         tuple(sieves),
         organic=loses or row.word("organic") == "yes",
         peat=row.word("organic") == "peat",

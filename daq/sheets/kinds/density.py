@@ -13,7 +13,7 @@ from daq.sheets.item import Item
 from daq.sheets.kind import Kind
 from daq.sheets.kinds import items, weighing
 from daq.sheets.kinds.items import density, label, share, size, spare, value
-from daq.sheets.kinds.weighing import net, possible
+from daq.sheets.kinds.weighing import compare, net, possible
 from daq.sheets.rows import Row, Rows
 
 _BOTTLES_AGREE = 0.03  # Mg/m3
@@ -102,8 +102,17 @@ def _weighed(row: Row, mass: str, stated: str, notes: Notes) -> float | None:
         if row.has("bulk_density", "dry_density", "void_ratio", "saturation"):
             return None  # the masses are only for the water content
         row.need("volume", "diameter and height")
-    volume = row.get("volume") or specimen.circle_area(row.need("diameter")) * row.need("height")
-    return possible(row, stated, specimen.density(net(row, mass, notes), volume))
+    weighed = possible(row, stated, specimen.density(net(row, mass, notes), _volume(row, notes)))
+    compare(row, stated, weighed, notes)
+    return weighed
+
+
+def _volume(row: Row, notes: Notes) -> float:
+    if row.has("volume") and not (row.has("diameter") and row.has("height")):
+        return row.need("volume")
+    measured = specimen.circle_area(row.need("diameter")) * row.need("height")
+    compare(row, "volume", measured, notes, used=False)
+    return row.get("volume") or measured
 
 
 def _from_voids(row: Row, water: Known, solids: Known) -> float:
@@ -174,6 +183,7 @@ def _relative_density(whole: Row, dry: Known, solids: Known, notes: Notes) -> Fi
     return Figure("relative_density", "Relative density", found, Quantity.PERCENT)
 
 
+_VOLUME = Item("volume", Quantity.VOLUME, "cm3", 0.5, 1e6, "value")
 _VOID_RATIO = Item("void_ratio", Quantity.NUMBER, "", 0.05, 30, "spare column", ("e",))
 
 KIND = Kind(
@@ -194,9 +204,9 @@ KIND = Kind(
         spare(density("dry_density")),
         _VOID_RATIO,
         spare(share("saturation", "degree of saturation", "sr")),
-        value(size("diameter", "cutter diameter")),
+        replace(value(size("diameter", "cutter diameter")), yields_to="volume"),
         value(size("height", "length", "cutter height")),
-        Item("volume", Quantity.VOLUME, "cm3", 0.5, 1e6, "value", help="or diameter and height"),
+        replace(_VOLUME, help="or diameter and height", yields_to="diameter"),
         items.PARTICLE_DENSITY,
         replace(items.TEMPERATURE, help="of the water in the bottle"),
         Item("liquid_density", Quantity.DENSITY, "Mg/m3", 0.6, 1.7, "spare value"),

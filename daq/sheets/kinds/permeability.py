@@ -8,6 +8,7 @@ from analysis.bench import permeability
 from analysis.consolidation import temperature_factor
 from analysis.outcome import Undetermined
 from analysis.specimen import circle_area
+from daq.kinds.kind import Notes
 from daq.plot import Axis, Plot, Style
 from daq.quantities import Quantity
 from daq.sheets import ags
@@ -16,6 +17,7 @@ from daq.sheets.item import Item
 from daq.sheets.kind import Kind
 from daq.sheets.kinds import items
 from daq.sheets.kinds.items import label, size, spare, value
+from daq.sheets.kinds.weighing import compare
 from daq.sheets.rows import Row, Rows
 
 _AGREE = 1.5  # the greatest k over the least
@@ -82,29 +84,31 @@ def _runs(rows: Rows) -> Iterator[_Run]:
         for before, row in pairwise(rows):
             if (time := row.need("time") - before.need("time")) <= 0:
                 raise row.fault(f"needs volume, or else a time later than that of {before.place}")
-            yield _falling(row, before.need("head"), row.need("head"), time)
+            yield _falling(row, before.need("head"), row.need("head"), time, rows.notes)
         return
     for row in rows:
         if (time := row.need("time")) == 0:
             raise row.fault("time is zero")
         if row.has("final_head"):
-            first = row.get("head") or row.need("initial_head")
-            yield _falling(row, row.get("initial_head") or first, row.need("final_head"), time)
+            first = row.get("initial_head") or row.get("head") or row.need("initial_head")
+            yield _falling(row, first, row.need("final_head"), time, rows.notes)
         else:
             volume, head = row.need("volume", "initial_head and final_head"), row.need("head")
             length = row.need("length")
-            k = permeability.constant_head(volume, time, head, length, _area(row))
+            k = permeability.constant_head(volume, time, head, length, _area(row, rows.notes))
             yield _Run(row, "constant head", k, head / length)
 
 
-def _falling(row: Row, first: float, last: float, time: float) -> _Run:
+def _falling(row: Row, first: float, last: float, time: float, notes: Notes) -> _Run:
     if last >= first:
         raise row.fault(f"the head does not fall: it goes from {first:g} to {last:g} mm")
-    sizes = row.need("length"), _area(row), _area(row, "standpipe_")
+    sizes = row.need("length"), _area(row, notes), _area(row, notes, "standpipe_")
     return _Run(row, "falling head", permeability.falling_head(first, last, time, *sizes))
 
 
-def _area(row: Row, of: str = "") -> float:
+def _area(row: Row, notes: Notes, of: str = "") -> float:
+    if (diameter := row.get(f"{of}diameter")) is not None:
+        compare(row, f"{of}area", circle_area(diameter), notes, used=False)
     return row.get(f"{of}area") or circle_area(row.need(f"{of}diameter", f"{of}area"))
 
 
@@ -134,6 +138,12 @@ def _head(name: str, *also: str) -> Item:
     return Item(name, Quantity.LENGTH, "mm", 0.1, 1e6, also=also)
 
 
+def _either(one: Item, other: Item) -> tuple[Item, Item]:
+    return replace(one, yields_to=other.name), replace(other, yields_to=one.name)
+
+
+_AREA = Item("area", Quantity.AREA, "mm2", 50, 1e7, "spare value", ("specimen area", "sample area"))
+_PIPE_AREA = Item("standpipe_area", Quantity.AREA, "mm2", 0.05, 1e5, "spare value", ("pipe area",))
 _COLLECTED = ("quantity", "q", "water volume", "volume collected", "discharge", "outflow")
 
 KIND = Kind(
@@ -151,12 +161,8 @@ KIND = Kind(
         _head("initial_head", "h1", "start head", "head start"),
         _head("final_head", "h2", "end head"),
         value(size("length", "specimen length", "sample length", "height")),
-        value(size("diameter", "specimen diameter", "sample diameter")),
-        Item(
-            "area", Quantity.AREA, "mm2", 50, 1e7, "spare value", ("specimen area", "sample area")
-        ),
-        value(replace(size("standpipe_diameter", "pipe diameter"), low=0.2)),
-        Item("standpipe_area", Quantity.AREA, "mm2", 0.05, 1e5, "spare value", ("pipe area",)),
+        *_either(value(size("diameter", "specimen diameter", "sample diameter")), _AREA),
+        *_either(value(replace(size("standpipe_diameter", "pipe diameter"), low=0.2)), _PIPE_AREA),
         replace(items.TEMPERATURE, help="of the water"),
     ),
     work,

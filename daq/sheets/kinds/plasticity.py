@@ -33,6 +33,8 @@ def limits_of(row: Row, liquid: float | None, plastic: float | str | None, notes
     """Checks a pair of limits. `plastic` may be NP."""
     if plastic is None or isinstance(plastic, str) or liquid is None:
         return Limits(100 * (liquid or 0.0), 0.0)
+    if plastic == 0 and liquid:
+        raise row.fault("plastic_limit is 0. If the soil is non-plastic, write NP")
     if plastic > liquid + 1e-9:
         raise row.fault(
             f"the plastic limit ({100 * plastic:.3g} %) is above the liquid limit "
@@ -57,13 +59,11 @@ def stated_limits(row: Row, notes: Notes) -> Limits | None:
         return Limits(0.0, 0.0) if index == 0 else None
     if plastic is not None and index is not None and abs(liquid - plastic - index) > 0.0101:
         raise row.fault(f"{row.show('plasticity_index')} is not the difference of the two limits")
-    if plastic == 0 and liquid:
-        raise row.fault("plastic_limit is 0. If the soil is non-plastic, write NP")
     return limits_of(row, liquid, liquid - (index or 0.0) if plastic is None else plastic, notes)
 
 
 def plasticity_chart(soils: Sequence[tuple[str, Limits]]) -> list[Plot]:
-    """None, if no soil is plastic."""
+    """No plot, if no soil is plastic."""
     plastic = [(name, limits) for name, limits in soils if limits.index > 0]
     if not plastic:
         return []

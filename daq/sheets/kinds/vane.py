@@ -16,7 +16,7 @@ from daq.sheets.item import Item, choice
 from daq.sheets.kind import Kind
 from daq.sheets.kinds import items, plasticity, weighing
 from daq.sheets.kinds.items import label, size, spare, value
-from daq.sheets.kinds.weighing import possible
+from daq.sheets.kinds.weighing import compare, possible
 from daq.sheets.rows import Row, Rows
 
 _ADVISED_BELOW = 100.0  # kPa
@@ -92,7 +92,9 @@ def _strength(row: Row, prefix: str, notes: Notes) -> float | None:
     if not row.has("ends"):
         notes.assume("The vane is buried, so that both its ends shear.")
     vane = Vane(row.need("diameter"), row.need("height"), _ENDS[row.word("ends") or "both"])
-    return possible(row, f"{prefix}strength", float(vane.shear_stress(torque)))
+    strength = possible(row, f"{prefix}strength", float(vane.shear_stress(torque)))
+    compare(row, f"{prefix}strength", strength, notes)
+    return strength
 
 
 def _fit_figures(state: str, fit: Exponential | Undetermined) -> Figures:

@@ -6,6 +6,7 @@ from daq.kinds.kind import Notes
 from daq.sheets.rows import Row
 
 _FULL = 1.005  # a saturation up to this is 100 %, within what weighing can tell
+_AGREE = 0.05
 
 
 def net(row: Row, name: str, notes: Notes, container: str = "container_mass") -> float:
@@ -57,6 +58,22 @@ def possible(row: Row, name: str, worked_out: float) -> float:
     except ValueError as error:
         cause = str(error).partition(". Check")[0]
         raise row.fault(f"by its readings, {cause}. Check them and their units") from None
+
+
+def compare(row: Row, name: str, worked_out: float, notes: Notes, *, used: bool = True) -> None:
+    """Warns where a row also states what was worked out, and the two differ."""
+    stated = row.get(name)
+    if stated is not None and abs(stated - worked_out) > _AGREE * worked_out:
+        which = "which is used" if used else "which is not used"
+        other = row.items[name].show(float(f"{worked_out:.4g}"))
+        notes.warn(row.remark(f"{row.show(name)} is stated, but the rest gives {other}, {which}"))
+
+
+def found_or_stated(row: Row, name: str, found: float | None, notes: Notes) -> float | None:
+    if found is None:
+        return row.get(name)
+    compare(row, name, found, notes)
+    return found
 
 
 def check_voids(row: Row, water: float, dry_density: float, particle_density: float) -> None:

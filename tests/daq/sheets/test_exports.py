@@ -69,6 +69,15 @@ def test_a_sheet_takes_the_keys_of_its_samples_test(tmp_path):
     assert groups["CMPG"][0]["SAMP_TOP"] == sample["SAMP_TOP"] != ""
 
 
+@pytest.mark.parametrize("key", ["type", "id"])
+def test_a_sheet_keeps_a_type_or_an_id_that_is_not_its_tests(key, tmp_path):
+    own = {name: TESTED[name] for name in ("project", "location", "reference", "depth")}
+    bulk = sheet("compaction", **own, **{f"sample_{key}": "B"})
+    groups, _ = checked([triaxial(sample=TESTED | {"id": "U"})], [bulk], tmp_path)
+    heading = f"SAMP_{key.upper()}"
+    assert (groups["TRIG"][0][heading], groups["CMPG"][0][heading]) == ("U", "B")
+
+
 def test_what_ags4_cannot_hold_is_refused(tmp_path):
     with pytest.raises(InputError, match="no group"):
         export([], "ags", tmp_path / "out.ags", sheets=[sheet("settlement", **SAMPLE)])

@@ -98,6 +98,23 @@ def test_np_is_non_plastic(written):
     assert worked("classification", text)["samples"][0]["uscs"] == "SM"
 
 
+def test_a_sheet_that_is_non_plastic_keeps_its_other_readings():
+    text = "test,blows,w (%)\nliquid,25,55\nplastic,,\nnatural,,40"
+    found = worked("atterberg", text, plastic_limit="NP")
+    keys = "liquid_limit_pct", "plastic_limit_pct", "natural_water_content_pct", "uscs_of_fines"
+    assert [found[key] for key in keys] == [55, "NP", 40, "MH"]
+
+
+def test_gravel_that_may_be_cobbles_is_an_assumption():
+    def assumed(top):
+        found = worked("grading", f"size (mm),passing (%)\n{top}\n4.75,50\n0.075,10")
+        return " ".join(found["assumptions"])
+
+    assert "no cobbles" in assumed("37.5,80")
+    assert "nothing coarser than 75 mm" in assumed("63,80")
+    assert assumed("63,100") == assumed("75,80") == ""
+
+
 def test_sizes_are_read_on_a_log_scale_whatever_the_order_of_the_sieves():
     # A fifth passes for each doubling, from 0.1 mm.
     stack = ["3.2,0", "1.6,40", "0.8,40", "0.4,40", "0.2,40", "0.1,40", "pan,0"]

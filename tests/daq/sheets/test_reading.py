@@ -6,7 +6,9 @@ import xlsxwriter
 from pytest import approx
 
 from daq.errors import InputError
+from daq.quantities import Quantity
 from daq.sheets import KINDS
+from daq.sheets.findings import Figure
 from daq.sheets.item import spellings
 from daq.sheets.kind import ABOUT
 from daq.sheets.layout import text_of
@@ -35,6 +37,7 @@ LIMITS = "gravel (%),fines (%),liquid_limit (%),plastic_limit (%)\n0,90,40,20\n"
         f"mould_volume: 1000 cm3\nwater content (%)   soil mass (g)\n{POINTS.replace(',', '    ')}",
         f"mould_volume: 1000 cm3\n{MASSES.replace('14,1988', '14 %,1.988 kg')}",
         f"Soil water density\n{DENSITIES}",
+        f"Density\nPage,2\n{DENSITIES}",
         f"volume: 1 l\nWater content\tSoil mass\tMould and soil\n{POINTS.replace(',', chr(9))}",
         DENSITIES.replace(",", ";").replace(".", ","),
         "w (fraction),density (g/cm3)\n.09,1.739\n.12,1.863\n.14,1.988\n.16,2.034\n.18,2.001",
@@ -114,6 +117,7 @@ def test_nothing_is_passed_over_in_silence():
         ("density", "bulk_density,w,Gs\n19,17,2.65", "row 1", "decimal point"),
         ("density", "bulk_density,w,Gs\n2.3,25,2.65", "row 1", "saturated"),
         ("atterberg", "blows,w\n15,40\n25,42\n35,45", "row 3", "does not fall"),
+        ("atterberg", "LL,PL\n30,0", "sheet.csv", "write NP"),
         ("atterberg", "blows,w\n45,40", "row 1", "20 to 30 blows"),
         ("classification", LIMITS + "0,90,20,40", "row 2", "plastic limit (40 %) is above"),
         ("classification", LIMITS + "60,50,40,20", "row 2", "add up to 110 %"),
@@ -143,6 +147,101 @@ def test_impossible_input_names_its_row_and_its_cause(kind, text, place, cause):
     assert message.startswith("sheet.csv: ")
     assert place in message
     assert cause in message
+
+
+SIEVES = "size (mm),retained (g)\n4.75,0\n0.425,100\npan,200\n"
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "line"),
+    [
+        ("grading", f"{SIEVES}\ntime (min),hydrometer_reading\n1,40\n2,35", 6),
+        ("grading", f"{SIEVES}\ntime (min),hydrometer_reading,blank\n1,1.02,1.002", 1),
+        ("compaction", f"{MASSES}water_content (%),soil_mass (lb)\n20,4.3", 7),
+        ("water-content", "tare,wet,dry\n10,30,26\nwet,dry,tare\n30,26,10", 3),
+        ("vane", "undisturbed (kPa)\n40\n44\nremoulded (kPa)\n10\n12", 1),
+        ("vane", "label,undisturbed (kPa)\nA,40\nlabel,remoulded (kPa)\nA,10", 3),
+    ],
+)
+def test_a_second_table_is_refused_and_not_read_under_the_wrong_headings(kind, text, line):
+    assert f"line {line}: heads another table" in refusal(kind, text)
+
+
+def test_the_same_headings_again_and_a_subtitle_are_passed_over():
+    for again in (
+        "water_content (%),soil_mass (g)",
+        "Moisture,Weight of soil (g)",
+        "Water content",
+    ):
+        found = worked("compaction", MASSES.replace("14,", f"{again}\n14,"), volume="1 l")
+        assert len(found["points"]) == 5
+    text = "blows,w (%)\n25,50\nPlastic limit\n,20"
+    assert worked("atterberg", text)["plasticity_index_pct"] == approx(30)
+
+
+def test_a_sieve_number_is_no_comment():
+    text = "sieve,retained (g)\n# 4,50\n# 40,250\n# torn,7\n# 200,100\npan,100"
+    found = worked("grading", text)
+    assert (found["gravel_pct"], found["fines_pct"]) == approx((10, 20))
+
+
+def test_what_a_row_says_in_one_way_goes_before_what_the_sheet_says_in_another():
+    # 1492.3 g in a cylinder of 100 by 100 mm is 1.9 Mg/m3 too.
+    cores = worked("density", "wet_mass,volume,diameter,height\n1900,1000,,\n1492.3,,100,100")
+    assert [c["bulk_density_mg_m3"] for c in cores["determinations"]] == approx([1.9] * 2, abs=1e-3)
+    assert cores["warnings"] == []
+    text = "head,volume,time,diameter,area\n100,50,60,,7854\n100,12.5,60,50,"
+    first, second = worked("permeability", text, length="100")["runs"]
+    assert first["k_m_per_s"] == approx(second["k_m_per_s"], rel=1e-4)
+    text = "thickness,cc,cr,e0,load,p0,ocr\n4,0.3,0.03,1,100,50,2"
+    assert worked("settlement", text, pc="400")["layers"][0]["preconsolidation_kpa"] == 100
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "name", "right", "wrong"),
+    [
+        ("density", "wet_mass,volume\n1900,1000", "bulk_density", 1.9, 1.6),
+        ("density", "wet_mass,diameter,height,volume\n1500,100,100,{}", "volume", 785, 1000),
+        (
+            "compaction",
+            "w,soil_mass,volume,density\n9,1739,1000,{}\n" + POINTS[7:],
+            "bulk_density",
+            1.74,
+            1.5,
+        ),
+        (
+            "compaction",
+            f"mould_diameter: 105\nmould_height: 115.5\n{MASSES}",
+            "mould_volume",
+            1000,
+            1100,
+        ),
+        (
+            "permeability",
+            "head,volume,time,length,diameter,area\n9,5,60,99,100,{}",
+            "area",
+            7850,
+            785,
+        ),
+        ("vane", "torque (kgf cm),diameter,height\n3.8125,12,24", "strength", 59, 80),
+        ("classification", "gravel,fines,d10,d60\n0,3,0.1,0.3", "cu", 3, 8),
+        ("atterberg", "blows,w (%)\n25,50", "liquid_limit", 50, 40),
+    ],
+)
+def test_a_value_that_its_readings_contradict_is_warned_of(kind, text, name, right, wrong):
+    def warned(number):
+        values = {} if "{}" in text else {name: str(number)}
+        found = worked(kind, text.format(number), **values)
+        return any(name in said.lower() and "is stated, but" in said for said in found["warnings"])
+
+    assert warned(wrong)
+    assert not warned(right)
+
+
+def test_any_unit_makes_a_plain_key():
+    keys = {quantity: Figure("x", "", 1.0, quantity).report()[0] for quantity in Quantity}
+    assert all(key.isascii() and key.isidentifier() for key in keys.values())
+    assert (keys[Quantity.ANGLE], keys[Quantity.SPEED]) == ("x_deg", "x_mm_per_min")
 
 
 def test_a_misspelt_value_is_refused():

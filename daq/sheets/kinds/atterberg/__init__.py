@@ -16,11 +16,12 @@ from daq.sheets.kinds import items, plasticity, weighing
 from daq.sheets.kinds.atterberg.liquid_limit import find_liquid_limit
 from daq.sheets.kinds.items import label, share, spare, value
 from daq.sheets.kinds.plasticity import NON_PLASTIC, NP
-from daq.sheets.kinds.weighing import net
+from daq.sheets.kinds.weighing import found_or_stated, net
 from daq.sheets.rows import Row, Rows
 
 _THREADS_AGREE = 0.02
-_READINGS = ("test", "blows", "penetration", "water_content", "wet_mass", "dry_mass", "dry_volume")
+_WEIGHINGS = ("water_content", "wet_mass", "dry_mass")
+_READINGS = ("test", "blows", "penetration", "dry_volume", *_WEIGHINGS)
 
 
 def work(rows: Rows) -> Findings:
@@ -29,18 +30,20 @@ def work(rows: Rows) -> Findings:
     tests = [(row, _test(row, notes)) for row in rows if row.has(*_READINGS)]
     if not tests and not whole.has("liquid_limit", "plastic_limit"):
         raise whole.fault("needs rows of weighings, or liquid_limit and plastic_limit")
-    weighed = [(r, test, weighing.need_water_content(r, notes)) for r, test in tests if not _np(r)]
+    weighed = [
+        (r, test, weighing.need_water_content(r, notes)) for r, test in tests if _is_weighed(r)
+    ]
 
     def waters(wanted: str) -> list[float]:
         return [water for _, test, water in weighed if test == wanted]
 
     points = [row for row, test, _ in weighed if test == "liquid"]
     found = find_liquid_limit(points, waters("liquid"), notes) if points else None
-    liquid = found.value if found else whole.get("liquid_limit")
+    liquid = found_or_stated(whole, "liquid_limit", found.value if found else None, notes)
     threads = waters("plastic")
     if threads and max(threads) - min(threads) > _THREADS_AGREE:
         notes.warn(f"The plastic limits differ by {100 * (max(threads) - min(threads)):.1f} %.")
-    plastic = known(mean(threads)) or whole.get("plastic_limit")
+    plastic = found_or_stated(whole, "plastic_limit", known(mean(threads)), notes)
     if any(_np(row) for row in (whole, *rows)):
         limits: Limits | None = plasticity.limits_of(whole, liquid, NP, notes)
     elif liquid is not None and plastic is not None:
@@ -48,7 +51,7 @@ def work(rows: Rows) -> Findings:
         limits = plasticity.limits_of(blamed, liquid, plastic, notes)
     else:
         limits = None
-    natural = known(mean(waters("natural"))) or whole.get("natural_water_content")
+    natural = found_or_stated(whole, "natural_water_content", known(mean(waters("natural"))), notes)
     pats = [_shrinkage(row, water, notes) for row, test, water in weighed if test == "shrinkage"]
     shrinkage = mean(limit for limit, _ in pats)
     if isinstance(shrinkage, float) and shrinkage > (plastic or liquid or shrinkage):
@@ -72,7 +75,12 @@ def work(rows: Rows) -> Findings:
 
 
 def _np(row: Row) -> bool:
-    return NP in (cell for name, cell in row.cells.items() if name != "label" and name in _NP_IN)
+    return NP in map(row.word, ("liquid_limit", "plastic_limit", *_WEIGHINGS))
+
+
+def _is_weighed(row: Row) -> bool:
+    """A non-plastic soil still has its other limits, though its threads may be left empty."""
+    return NP not in map(row.word, _WEIGHINGS) and (row.has(*_WEIGHINGS) or not _np(row))
 
 
 def _test(row: Row, notes: Notes) -> str:
@@ -154,7 +162,6 @@ def _determination(row: Row, test: str, water: float) -> list[Figure]:
     ]
 
 
-_NP_IN = ("liquid_limit", "plastic_limit", *_READINGS)
 _TESTS = choice(
     *("liquid", "plastic", "shrinkage", "natural"),
     **dict.fromkeys(("ll", "wl", "liquidlimit"), "liquid"),

@@ -19,7 +19,7 @@ from daq.sheets.kind import Kind
 from daq.sheets.kinds import items, weighing
 from daq.sheets.kinds.compaction import effort
 from daq.sheets.kinds.items import density, label, mass, share, size, spare, value
-from daq.sheets.kinds.weighing import net, possible
+from daq.sheets.kinds.weighing import compare, net, possible
 from daq.sheets.rows import ImpossibleError, Row, Rows
 
 _HEAVY_GRAINS, _HEAVIEST_GRAINS = 2.75, 2.9  # Mg/m3; what is believed of a soil that does not say
@@ -38,7 +38,7 @@ class _Point:
 
 def work(rows: Rows) -> Findings:
     notes, whole = rows.notes, rows.once("particle_density", *_MOULD, *_FIELD, *effort.NAMES)
-    mould, solids = _mould(whole), whole.get("particle_density")
+    mould, solids = _mould(whole, notes), whole.get("particle_density")
     points = [_point(row, mould, notes) for row in rows]
     curve = _curve(points, solids, notes)
     maximum = curve.maximum if points[0].is_density else effort.NO_MOULD
@@ -64,10 +64,13 @@ def work(rows: Rows) -> Findings:
     return Findings(headline, [Figures("Result", result), each], [_plot(points, curve, solids)])
 
 
-def _mould(whole: Row) -> float | None:
-    if whole.has("mould_volume") or not whole.has(*_MOULD):
-        return whole.get("mould_volume")
-    return specimen.circle_area(whole.need("mould_diameter")) * whole.need("mould_height")
+def _mould(whole: Row, notes: Notes) -> float | None:
+    stated = whole.get("mould_volume")
+    if not whole.has(*_MOULD) or (stated and not all(map(whole.has, _MOULD))):
+        return stated
+    measured = specimen.circle_area(whole.need("mould_diameter")) * whole.need("mould_height")
+    compare(whole, "mould_volume", measured, notes, used=False)
+    return stated or measured
 
 
 def _point(row: Row, mould: float | None, notes: Notes) -> _Point:
@@ -81,6 +84,7 @@ def _point(row: Row, mould: float | None, notes: Notes) -> _Point:
         soil = net(row, "wet_mass", notes, "mould_mass")
     if soil and mould:
         bulk = possible(row, "bulk_density", specimen.density(soil, mould))
+        compare(row, "bulk_density", bulk, notes)
     elif row.has("dry_density") and not row.has("bulk_density"):
         return _Point(row, water, row.need("dry_density"))
     elif soil and not row.has("bulk_density"):

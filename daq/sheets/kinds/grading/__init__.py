@@ -50,10 +50,9 @@ def work(rows: Rows) -> Findings:
         Figure("cc", "Curvature Cc", given(grading.curvature, d10, d30, d60)),
     ]
     astm, iso = (_fractions(curve, *_BOUNDARIES[key]) for key in ("astm", "iso"))
-    if curve.passing[-1] < 1 and curve.size[-1] < 63:
-        notes.assume(
-            f"What stayed on the {curve.size[-1]:.3g} mm sieve is taken to hold no cobbles."
-        )
+    if isinstance(curve.finer_than(75.0), Undetermined):
+        held = "no cobbles" if curve.size[-1] < 63 else "nothing coarser than 75 mm"
+        notes.assume(f"What stayed on the {curve.size[-1]:.3g} mm sieve is taken to hold {held}.")
     parts = (
         Figures("Result", result),
         Figures("Fractions at 75, 4.75, 0.075 and 0.002 mm (ASTM, IS)", astm),

@@ -171,6 +171,7 @@ _WEIGHT = Item("unit_weight", Quantity.UNIT_WEIGHT, "kN/m3", 5, 35, also=_WEIGHT
 _DRAINS = choice(
     "double", "top", "bottom", both="double", twoway="double", single="top", oneway="top"
 )
+_PRECONSOLIDATIONS = ("preconsolidation stress", "preconsolidation pressure", "pc")
 _INCREASES = ("load", "surcharge", "delta sigma", "applied stress", "stress increment")
 
 KIND = Kind(
@@ -189,7 +190,7 @@ KIND = Kind(
         Item("void_ratio", Quantity.NUMBER, "", 0.05, 30, also=("e", "e0", "initial void ratio")),
         Item("cc", Quantity.NUMBER, "", 1e-3, 20, also=("compression index",)),
         Item("cr", Quantity.NUMBER, "", 1e-4, 5, also=("recompression index", "cs")),
-        _stress("preconsolidation", "preconsolidation stress", "preconsolidation pressure", "pc"),
+        replace(_stress("preconsolidation", *_PRECONSOLIDATIONS), yields_to="ocr"),
         Item("ocr", Quantity.NUMBER, "", 1, 100, "spare column"),
         Item("mv", Quantity.COMPRESSIBILITY, "m2/MN", 1e-4, 100),
         Item("cv", Quantity.CV, "m2/yr", 1e-3, 1e6),

@@ -42,10 +42,10 @@ def profile(rows: Rows) -> tuple[list[Layer], Ground | None]:
     notes, stated = rows.notes, [oedometer.with_indices(row, rows) for row in rows]
     stated = [_with_void_ratio(row, notes) for row in stated]
     ground, layers, top = _ground(stated, rows), [], 0.0
-    for row in stated:
+    for index, row in enumerate(stated):
         thickness = row.need("thickness")
         stress = row.get("effective_stress")
-        if stress is None and ground and top < sum(s.thickness for s in ground.strata):
+        if stress is None and ground and index < len(ground.strata):
             stress = ground.effective_stress(top + thickness / 2)
         layer = Layer(row, top, thickness, stress)
         if row.has(*_COMPRESSIBLE):
