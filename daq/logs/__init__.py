@@ -1,6 +1,11 @@
-"""Reads recorded logs, as labs save them, into the same Records that live tests give."""
+"""Reads recorded logs, as labs save them, into the same Records that live tests give.
 
-from daq.logs.carried import carried_lines, plain_columns
+`reading` tells the format and hands the file to its reader in `formats`. A table then passes
+through `headings`, `values` and, by way of `assembly`, `stages`. What each of them finds or
+assumes is kept in the `Draft`, which makes the Record.
+"""
+
+from daq.logs.formats.carried import carried_lines, plain_columns
 from daq.logs.preview import ColumnPreview, Preview, preview_log
 from daq.logs.reading import read_log
 

@@ -1,7 +1,9 @@
 """What is known of a log while it is being read. A preview shows it, even after a refusal."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any
 
 from analysis.outcome import Array
@@ -10,9 +12,13 @@ from daq.kinds import KINDS
 from daq.kinds.kind import Notes
 from daq.logs.options import ColumnChoice, LogOptions, parse_choices, parse_options
 from daq.origin import Origin, Source
+from daq.quantities import Quantity
+from daq.record import Record, StageStart
 from daq.setup.tables import suggest
+from daq.setup.test_file import TestSpec, parse_test
 from daq.tables import Column, Sheet
 from daq.tables.column import Rows
+from daq.units import parse_quantity
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,35 @@ class Draft:
         lines = "\n".join(paste)
         cure = f" Add this to the test file, with the right values:\n\n{lines}" if paste else ""
         return InputError(f"{self.name}: {cause}{cure}")
+
+    def size_mm(self, key: str) -> float | None:
+        try:
+            return parse_quantity(self.specimen.get(key), Quantity.LENGTH)
+        except ValueError:
+            return None
+
+    def spec(self, stages: Sequence[Mapping[str, Any]]) -> TestSpec:
+        table = {"name": PurePath(self.name).stem, **self.table, "stages": list(stages)}
+        return parse_test(table, self.test_source if self.test else self.name)
+
+    def record(
+        self,
+        spec: TestSpec,
+        channels: dict[str, Array],
+        time: Array | None = None,
+        starts: Sequence[StageStart] = (StageStart(0),),
+        **origin: Any,
+    ) -> Record:
+        warnings, assumptions = tuple(self.notes.warnings), tuple(self.notes.assumptions)
+        return Record(
+            spec, channels, time, tuple(starts), warnings, assumptions, self.origin(**origin)
+        )
+
+
+def paste_line(match: Match, unit: str, more: str = "") -> str:
+    """A line of [columns], for a message to offer."""
+    column = json.dumps(match.column.heading or match.column.number, ensure_ascii=False)
+    return f'{match.role} = {{ column = {column}, unit = "{unit}"{more} }}'
 
 
 def merged(found: Mapping[str, Any], stated: Mapping[str, Any]) -> dict[str, Any]:

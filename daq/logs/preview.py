@@ -7,9 +7,9 @@ from typing import Any
 
 from daq.errors import InputError
 from daq.logs.draft import Draft
+from daq.logs.headings.units import DERIVED
 from daq.logs.options import BOOKKEEPING
 from daq.logs.reading import read_draft
-from daq.logs.scales import DERIVED
 from daq.record import Record
 from daq.roles import ROLES
 

@@ -7,16 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from daq.errors import InputError
-from daq.logs import carried
-from daq.logs.ags import is_ags, read_ags
-from daq.logs.assembly import finished_spec
 from daq.logs.draft import Draft
-from daq.logs.ds7 import is_ds7, read_ds7
-from daq.logs.failures import read_failures
-from daq.logs.gds import is_gds, read_gds
-from daq.logs.plain import named_sheets, read_plain
-from daq.logs.stages import overridden
-from daq.logs.vocabulary import is_known
+from daq.logs.formats.ags import is_ags, read_ags
+from daq.logs.formats.carried import read_carried, read_carried_workbook, split_carried
+from daq.logs.formats.ds7 import is_ds7, read_ds7
+from daq.logs.formats.failures import read_failures
+from daq.logs.formats.gds import is_gds, read_gds
+from daq.logs.formats.plain import named_sheets, read_plain
+from daq.logs.headings.vocabulary import is_known
+from daq.logs.stages.pairing import overridden
 from daq.record import Record
 from daq.store.follower import read_test
 from daq.tables import Hints, Sheet, decode, read_bytes, read_text, read_workbook, workbook_format
@@ -57,7 +56,7 @@ def read_draft(
         draft.format = workbook
         sheets = read_workbook(content, draft.name, hints)
         draft.sheet_names = tuple(sheet.name for sheet in sheets)
-        return carried.read_workbook(draft, sheets) or _read_sheets(draft, sheets)
+        return read_carried_workbook(draft, sheets) or _read_sheets(draft, sheets)
     text, guessed = decode(content, draft.name, options.encoding)
     del content
     if guessed not in (None, "cp1252"):
@@ -69,10 +68,10 @@ def read_draft(
         draft.format = "ds7"
         return [read_ds7(draft, text)]
     draft.format = "text"
-    lines, text = carried.split_text(text)
+    lines, text = split_carried(text)
     sheet = read_text(text, draft.name, hints, first_line=len(lines) + 1)
     del text
-    return [carried.read_carried(draft, lines, [sheet])] if lines else _read_sheets(draft, [sheet])
+    return [read_carried(draft, lines, [sheet])] if lines else _read_sheets(draft, [sheet])
 
 
 def _read_sheets(draft: Draft, sheets: list[Sheet]) -> list[Record]:
@@ -111,4 +110,4 @@ def _read_test_file(draft: Draft, path: Path) -> Record:
     if not draft.test:
         return record
     stages = overridden(draft, draft.found["stages"], draft.test.get("stages", []))
-    return replace(record, spec=finished_spec(draft, stages), remembered={})
+    return replace(record, spec=draft.spec(stages), remembered={})

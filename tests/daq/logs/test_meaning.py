@@ -8,7 +8,7 @@ from pytest import approx
 
 from daq.errors import InputError
 from daq.logs import preview_log, read_log
-from daq.logs.vocabulary import meaning_of
+from daq.logs.headings.vocabulary import meaning_of
 from tests.daq.logs.made import (
     CONSOLIDATED,
     CYLINDER,

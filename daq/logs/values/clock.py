@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.outcome import Array
-from daq.logs.draft import Draft, Match
-from daq.logs.scales import find_unit, largest, paste_line, scaled
+from daq.logs.channels import largest
+from daq.logs.draft import Draft, Match, paste_line
+from daq.logs.headings.units import find_unit
+from daq.logs.values.scales import scaled
 from daq.quantities import Quantity
 from daq.tables.moments import DAY_S, Moments, parse_moments
 

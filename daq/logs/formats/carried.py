@@ -16,12 +16,11 @@ from pydantic import Field
 
 from analysis.outcome import Array
 from daq.kinds.kind import Notes
-from daq.logs.assembly import finished_spec, make_record
 from daq.logs.draft import Draft, Match
-from daq.logs.matching import find_column
-from daq.logs.rows import report_rows
-from daq.logs.scales import scaled
-from daq.logs.stages import overridden
+from daq.logs.headings.matching import find_column
+from daq.logs.stages.pairing import overridden
+from daq.logs.values.rows import report_rows
+from daq.logs.values.scales import scaled
 from daq.quantities import Quantity
 from daq.record import Record, StageStart
 from daq.roles import ROLES
@@ -98,7 +97,7 @@ def _for_toml(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def split_text(text: str) -> tuple[list[str], str]:
+def split_carried(text: str) -> tuple[list[str], str]:
     """The carried lines, if there are any, and the text after them."""
     comments = _COMMENTS.match(text)
     if not comments or not _MARK.search(comments[0]):
@@ -113,7 +112,7 @@ def _uncommented(line: str) -> str:
     return line.rstrip(",;\t").removeprefix("#").strip()
 
 
-def read_workbook(draft: Draft, sheets: list[Sheet]) -> list[Record]:
+def read_carried_workbook(draft: Draft, sheets: list[Sheet]) -> list[Record]:
     """A record for each sheet that is a carried test file."""
     files = [sheet for sheet in sheets if any(map(_MARK.fullmatch, sheet.first_column))]
     if len(files) > 1:
@@ -147,11 +146,11 @@ def read_carried(draft: Draft, lines: Sequence[str], sheets: list[Sheet]) -> Rec
         StageStart(r, s.time_s, s.loaded_s) for r, s in zip(rows, carried.starts, strict=True)
     ]
     stages = overridden(draft, draft.found.get("stages", []), draft.test.get("stages", []))
-    spec = finished_spec(draft, stages)
+    spec = draft.spec(stages)
     if len(spec.stages) < len(starts) or (stage > len(starts)).any() or (stage < 1).any():
         raise draft.refusal("has readings of a stage that the test file it carries does not have.")
     origin = {key: getattr(carried, key) for key in ("simulated", "started_utc", "units")}
-    return make_record(draft, spec, channels, time, starts, **origin)
+    return draft.record(spec, channels, time, starts, **origin)
 
 
 def _read_sheet(draft: Draft, sheet: Sheet, wanted: Mapping[str, str]) -> dict[str, Array]:

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from daq.logs.channels import spread
 from daq.logs.draft import Draft
-from daq.logs.facts import pressures_between
-from daq.logs.matching import find_column, meanings
-from daq.logs.scales import spread
-from daq.logs.vocabulary import role_in, words_of
+from daq.logs.headings.matching import find_column, ignored_columns, meanings
+from daq.logs.headings.titles import pressures_between
+from daq.logs.headings.vocabulary import role_in, words_of
 from daq.tables import Sheet
 
 _MOST = 200
@@ -23,8 +23,8 @@ def specimens_of(draft: Draft, sheet: Sheet) -> dict[str, Sheet]:
 
 def _named(draft: Draft, sheet: Sheet) -> dict[str, Sheet]:
     """The rows of each, where a column names several. A name may be only on its first row."""
-    taken = [find_column(sheet, name) for name in draft.options.ignore]
-    taken += [find_column(sheet, choice.column) for choice in draft.choices.values()]
+    taken = [find_column(sheet, choice.column) for choice in draft.choices.values()]
+    taken += ignored_columns(draft, sheet)
     for column in sheet.columns:
         if column in taken or not _NAMES.fullmatch("".join(words_of(column.name))):
             continue

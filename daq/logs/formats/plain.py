@@ -1,4 +1,4 @@
-"""Any table of readings: chooses its sheets, and works out the channels that it only implies."""
+"""A table of readings from any machine: chooses its sheets, and reads a test from them."""
 
 import json
 from copy import deepcopy
@@ -9,15 +9,16 @@ import numpy as np
 
 from daq.kinds import first_kind_on
 from daq.logs.assembly import assemble
+from daq.logs.channels import spread
 from daq.logs.draft import Draft, Match, Readings
-from daq.logs.extraction import extract, join
-from daq.logs.facts import pressures_between, read_pressures, read_titles
-from daq.logs.matching import NEEDS, can_be_read, match_columns, meanings
-from daq.logs.scales import settle_strains, spread
-from daq.logs.specimens import specimens_of
-from daq.logs.stresses import derive
-from daq.logs.vocabulary import stage_kind_of
-from daq.logs.wide import unstack
+from daq.logs.formats.specimens import specimens_of
+from daq.logs.formats.wide import unstack
+from daq.logs.headings.matching import NEEDS, can_be_read, match_columns, meanings
+from daq.logs.headings.titles import pressures_between, read_pressures, read_titles
+from daq.logs.headings.vocabulary import stage_kind_of
+from daq.logs.values.extraction import extract, join
+from daq.logs.values.strains import settle_strains
+from daq.logs.values.stresses import derive
 from daq.record import Record
 from daq.setup.tables import suggest
 from daq.tables import Sheet

@@ -8,14 +8,14 @@ import numpy as np
 
 from daq.kinds import KINDS
 from daq.logs.draft import Draft
-from daq.logs.scales import find_unit
-from daq.logs.vocabulary import meaning_of, words_of
+from daq.logs.headings.units import find_unit
+from daq.logs.headings.vocabulary import meaning_of, words_of
 from daq.quantities import Quantity
 from daq.tables import Sheet
 from daq.tables.cells import parse_number
 from daq.tables.column import Rows
 from daq.tables.heading import split_heading
-from daq.units import parse_quantity, write_quantity
+from daq.units import write_quantity
 
 _KINDS = {
     "triaxial-uu": r"\buu\b|quick undrained|unconsolidated undrained",
@@ -35,13 +35,6 @@ _PRESSURES = ("cell_pressure", "back_pressure", "vertical_stress")
 _LOADS = ("load", "stress", "pressure", "stage", "vertical_load")
 _MOST_TITLES = 2000
 _STATEMENT = re.compile(r"(.*?)[\s:=]+([-+]?\d[\d.,]*)\s*(\S*)")
-
-
-def size_of(draft: Draft, key: str) -> float | None:
-    try:
-        return parse_quantity(draft.specimen.get(key), Quantity.LENGTH)
-    except ValueError:
-        return None
 
 
 def read_titles(draft: Draft, sheet: Sheet, frames: Collection[str]) -> None:

@@ -5,12 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.outcome import Array
-from daq.logs.behaviour import first_of
+from daq.logs.channels import first_of, spread
 from daq.logs.draft import Draft, Readings
-from daq.logs.facts import size_of
-from daq.logs.scales import spread
-from daq.logs.timeline import Run
-from daq.logs.vocabulary import DIAL, meaning_of, words_of
+from daq.logs.headings.vocabulary import DIAL, meaning_of, words_of
+from daq.logs.stages.timeline import Run
 
 SETTLING = ("vertical_displacement", "axial_strain")
 
@@ -24,7 +22,7 @@ def count_from_zero(draft: Draft, readings: Readings) -> None:
     gauge, (first, second) = channels["vertical_displacement"], channels[load][:2]
     if not 0 < first < second / 1.2 or not abs(gauge[0]) > 0:
         return
-    zero = -(size_of(draft, "height") or np.nan) if meaning_of(heading) == "height" else 0.0
+    zero = -(draft.size_mm("height") or np.nan) if meaning_of(heading) == "height" else 0.0
     onward = gauge[1] if _names_a_change(heading) else gauge[1] - gauge[0]
     settled = (gauge[0] - zero) * np.sign(onward)
     if DIAL.search(heading) or not 0 < settled <= 2 * spread(gauge) or len(channels) > 2:

@@ -3,35 +3,31 @@
 Nothing here depends on a channel's sign, which is settled afterwards.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from analysis.outcome import Array
 from daq.kinds import Kind, first_kind_on
-from daq.logs.scales import spread
-from daq.logs.timeline import Run
-from daq.logs.vocabulary import stage_kind_of
+from daq.logs.channels import (
+    LEAST_FLOW,
+    PORE,
+    STEP_KPA,
+    Channels,
+    dissipates,
+    drains,
+    first_of,
+    present,
+    spread,
+)
+from daq.logs.headings.vocabulary import stage_kind_of
+from daq.logs.stages.timeline import Run
 
-Channels = Mapping[str, Array]
-
-STEP_KPA = 5.0  # the least change of pressure that is meant
 _SATURATING_KPA = 20.0  # saturation keeps the effective stress below this
 _LEAST_TRAVEL = {"axial_displacement": 0.2, "axial_strain": 0.002, "shear_displacement": 0.2}
-_LEAST_FLOW = {"volume_change": 100.0, "volumetric_strain": 0.001, "void_ratio": 0.002}
 _LOADS = {"axial_load": 0.005, "deviator_stress": 3.0, "shear_load": 0.005, "shear_stress": 3.0}
-_PORE = ("pore_pressure", "excess_pore_pressure")
 _REMOULDING_DEGREES = 700
-
-
-def first_of(channels: Channels, *roles: str) -> str | None:
-    return next((role for role in roles if role in channels), None)
-
-
-def present(channels: Channels, role: str | None, rows: slice) -> Array:
-    values = channels[role][rows] if role in channels and role else np.empty(0)
-    return values[np.isfinite(values)]
 
 
 def stage_kinds(frame: str, channels: Channels, runs: Sequence[Run]) -> list[str]:
@@ -116,24 +112,12 @@ def _travels(channels: Channels, rows: slice) -> bool:
     return role is not None and spread(channels[role][rows]) > _LEAST_TRAVEL[role]
 
 
-def drains(channels: Channels, rows: slice, times: float = 1) -> bool:
-    role = first_of(channels, *_LEAST_FLOW)
-    # The first row may still hold the count of the stage before.
-    later = slice(rows.start + 1, rows.stop)
-    return role is not None and spread(channels[role][later]) > times * _LEAST_FLOW[role]
-
-
-def dissipates(channels: Channels, rows: slice) -> bool:
-    pore = present(channels, first_of(channels, *_PORE), rows)
-    return len(pore) > 0 and bool(pore.max() - pore[-1] > STEP_KPA)
-
-
 def _preparation(channels: Channels, rows: slice) -> str:
     since = slice(max(rows.start - 1, 0), rows.stop)
     gain, effective = _effective(channels, rows)
-    pore = first_of(channels, *_PORE)
-    back = _net(channels, first_of(channels, "back_pressure", *_PORE), since)
-    if first_of(channels, *_LEAST_FLOW):
+    pore = first_of(channels, *PORE)
+    back = _net(channels, first_of(channels, "back_pressure", *PORE), since)
+    if first_of(channels, *LEAST_FLOW):
         drained = drains(channels, rows)
     else:
         drained = dissipates(channels, rows) or (back > STEP_KPA and "back_pressure" in channels)
@@ -188,7 +172,7 @@ def split_at_shear(channels: Channels, time: Array | None, run: Run) -> list[Run
 
 def triaxial_kind(channels: Channels, shear: slice, kinds: Sequence[str]) -> tuple[str, str]:
     """The kind, and the reason for it."""
-    pore = spread(present(channels, first_of(channels, *_PORE), shear))
+    pore = spread(present(channels, first_of(channels, *PORE), shear))
     cell = present(channels, "cell_pressure", shear)
     if len(cell) and np.abs(cell).max() < 1 and not pore:
         return "unconfined", "there is no cell pressure"

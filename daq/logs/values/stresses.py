@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.outcome import Array
-from daq.logs.behaviour import STEP_KPA, drains, first_of
-from daq.logs.draft import Draft, Readings
-from daq.logs.scales import DERIVED, largest, paste_line, spread
-from daq.logs.vocabulary import meaning_of
+from daq.logs.channels import STEP_KPA, drains, first_of, largest, spread
+from daq.logs.draft import Draft, Readings, paste_line
+from daq.logs.headings.units import DERIVED
+from daq.logs.headings.vocabulary import meaning_of
 
 Given = dict[str, Array]
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from daq.kinds import KINDS
 from daq.logs.draft import Draft, Match, merged
-from daq.logs.matching import meanings
-from daq.logs.rows import find_readings, report_rows
-from daq.logs.scales import scaled
-from daq.logs.vocabulary import meaning_of
+from daq.logs.headings.matching import meanings
+from daq.logs.headings.vocabulary import meaning_of
+from daq.logs.values.rows import find_readings, report_rows
+from daq.logs.values.scales import scaled
 from daq.quantities import Quantity
 from daq.record import Record
 from daq.setup.test_file import parse_test
@@ -70,11 +70,5 @@ def _meanings(draft: Draft, sheet: Sheet) -> dict[str, Match]:
 def _record(draft: Draft, kind: str, number: int, failure: dict[str, str]) -> Record:
     name = f"{draft.test.get('name') or PurePath(draft.name).stem}-{number}"
     table = merged(draft.test, {"name": name, "kind": kind, "reported": {"failure": failure}})
-    return Record(
-        parse_test(table, draft.test_source if draft.test else draft.name),
-        {},
-        None,
-        warnings=tuple(draft.notes.warnings),
-        assumptions=tuple(draft.notes.assumptions),
-        origin=draft.origin(f"{draft.options.sheet or ''} row {number}".strip()),
-    )
+    spec = parse_test(table, draft.test_source if draft.test else draft.name)
+    return draft.record(spec, {}, part=f"{draft.options.sheet or ''} row {number}".strip())

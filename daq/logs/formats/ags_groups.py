@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from daq.logs.draft import Draft
-from daq.logs.scales import find_unit
+from daq.logs.headings.units import find_unit
 from daq.quantities import Quantity
 from daq.tables.cells import is_missing, parse_number
 from daq.tables.splitting import split_rows

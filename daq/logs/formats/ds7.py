@@ -5,10 +5,9 @@ import re
 import numpy as np
 
 from analysis.outcome import Array
-from daq.logs.assembly import finished_spec, make_record
+from daq.logs.channels import spread
 from daq.logs.draft import Draft
-from daq.logs.scales import spread
-from daq.logs.stages import Stage, overridden
+from daq.logs.stages.pairing import Stage, overridden
 from daq.record import Record, StageStart
 from daq.tables.cells import parse_number
 
@@ -50,8 +49,8 @@ def read_ds7(draft: Draft, text: str) -> Record:
     if rate and loads and (settling := _consolidation(loads[-1])):
         return _with_consolidation(draft, stage, settling, channels, rate)
     draft.notes.assume("DS7 gives no times in shear, so only the shear is read, without them.")
-    spec = finished_spec(draft, overridden(draft, [stage], _shear_only(draft)))
-    return make_record(draft, spec, channels, None, [StageStart(0)])
+    spec = draft.spec(overridden(draft, [stage], _shear_only(draft)))
+    return draft.record(spec, channels)
 
 
 def _consolidation(section: Section) -> tuple[Array, Array] | None:
@@ -79,9 +78,9 @@ def _with_consolidation(
         f"worked out from its rate, {rate:g} mm/min."
     )
     found = [shear | {"kind": "consolidation"}, shear]
-    spec = finished_spec(draft, overridden(draft, found, draft.test.get("stages", [])))
+    spec = draft.spec(overridden(draft, found, draft.test.get("stages", [])))
     starts = [StageStart(0), StageStart(len(before), float(before[-1]), float(before[-1]))]
-    return make_record(draft, spec, channels, np.append(before, during), starts)
+    return draft.record(spec, channels, np.append(before, during), starts)
 
 
 def _list(section: Section, key: str) -> Array:

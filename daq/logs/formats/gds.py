@@ -8,13 +8,11 @@ import numpy as np
 
 from analysis.specimen import circle_area
 from daq.logs.assembly import assemble
-from daq.logs.behaviour import drains
+from daq.logs.channels import drains, largest, spread
 from daq.logs.draft import Draft, Match, Readings
-from daq.logs.extraction import extract
-from daq.logs.facts import size_of
-from daq.logs.matching import find_column, meanings
-from daq.logs.scales import largest, spread
-from daq.logs.vocabulary import words_of
+from daq.logs.headings.matching import find_column, ignored_columns, meanings
+from daq.logs.headings.vocabulary import words_of
+from daq.logs.values.extraction import extract
 from daq.record import Record
 from daq.tables import Sheet
 from daq.tables.cells import parse_number
@@ -71,7 +69,7 @@ def read_gds(draft: Draft, sheet: Sheet) -> Record:
 
 def _matches(draft: Draft, sheet: Sheet) -> list[Match]:
     matches = [match for match in meanings(draft, sheet) if match.choice]
-    ignored = [find_column(sheet, name) for name in draft.options.ignore]
+    ignored = ignored_columns(draft, sheet)
     for role, (unit, *names) in _COLUMNS.items():
         columns = [c for name in names if (c := find_column(sheet, name)) and c not in ignored]
         # A channel that is not connected holds 0.
@@ -109,7 +107,7 @@ def _at_shear(
     draft: Draft, sheet: Sheet, readings: Readings, shear: slice, kinds: Sequence[str]
 ) -> None:
     size = _implied_size(sheet, readings, shear)
-    height, diameter = size_of(draft, "height"), size_of(draft, "diameter")
+    height, diameter = draft.size_mm("height"), draft.size_mm("diameter")
     as_set_up = bool(size and height and diameter) and np.allclose(
         size or 0, (height or 0, circle_area(diameter or 0)), rtol=1e-3
     )

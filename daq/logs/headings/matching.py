@@ -8,11 +8,12 @@ from itertools import product
 import numpy as np
 
 from daq.kinds import FRAME_KINDS, KINDS, first_kind_on
-from daq.logs.draft import Draft, Match
-from daq.logs.frames import IN_A_CELL, find_frame
+from daq.logs.channels import spread
+from daq.logs.draft import Draft, Match, paste_line
+from daq.logs.headings.frames import IN_A_CELL, find_frame
+from daq.logs.headings.units import DERIVED, QUANTITIES, find_unit
+from daq.logs.headings.vocabulary import DIAL, LAST_RESORT, VAGUE, meaning_of, role_in, words_of
 from daq.logs.options import BOOKKEEPING
-from daq.logs.scales import DERIVED, QUANTITIES, find_unit, paste_line, spread
-from daq.logs.vocabulary import DIAL, LAST_RESORT, VAGUE, meaning_of, role_in, words_of
 from daq.quantities import Quantity
 from daq.roles import ROLES
 from daq.setup.tables import suggest
@@ -46,6 +47,10 @@ def find_column(sheet: Sheet, wanted: int | str) -> Column | None:
     return None
 
 
+def ignored_columns(draft: Draft, sheet: Sheet) -> list[Column]:
+    return [column for name in draft.options.ignore if (column := find_column(sheet, name))]
+
+
 def meanings(draft: Draft, sheet: Sheet) -> list[Match]:
     """What the test file or the headings say, with vague words such as "load" still vague."""
     found = []
@@ -53,8 +58,7 @@ def meanings(draft: Draft, sheet: Sheet) -> list[Match]:
         if column := find_column(sheet, choice.column):
             unit = column.unit if choice.unit is None else choice.unit
             found.append(Match(role, column, unit, choice))
-    taken = [find_column(sheet, name) for name in draft.options.ignore]
-    taken += [match.column for match in found]
+    taken = [*ignored_columns(draft, sheet), *(match.column for match in found)]
     for column in sheet.columns:
         if column not in taken and not column.empty and (meaning := _meaning(column)):
             found.append(Match(meaning, column, column.unit))
@@ -93,11 +97,11 @@ def _meaning(column: Column) -> str | None:
     return None if meaning == "void_ratio" and unit not in ("", "-", "%", "1") else meaning
 
 
-def lacking(frame: str, roles: Collection[str]) -> list[Roles]:
+def _lacking(frame: str, roles: Collection[str]) -> list[Roles]:
     return [group for group in NEEDS[frame] if not set(group).intersection(roles)]
 
 
-def candidates(draft: Draft, frame: str, said: list[Match]) -> dict[str, list[Match]]:
+def _candidates(draft: Draft, frame: str, said: list[Match]) -> dict[str, list[Match]]:
     """For each role, the columns that have the best claim to it."""
     ranked: dict[str, list[tuple[tuple[bool, ...], Match]]] = defaultdict(list)
     confined = draft.kind != "unconfined" and any(m.role in IN_A_CELL for m in said)
@@ -142,16 +146,16 @@ def match_columns(draft: Draft, sheet: Sheet) -> tuple[str, list[Match]]:
         if not own or get_close_matches(str(choice.column), headings):
             raise draft.refusal(f"{cause} {suggest(choice.column, headings)}")
         draft.notes.warn(f"The log {cause} {own[0].title} is read instead.")
-    known = [*(m.column for m in said), *(find_column(sheet, n) for n in draft.options.ignore)]
+    known = [*(m.column for m in said), *ignored_columns(draft, sheet)]
     frame = find_frame(draft, said, [column for column in sheet.columns if column not in known])
-    claims = candidates(draft, frame or "triaxial", said)
+    claims = _candidates(draft, frame or "triaxial", said)
     draft.matches = [rivals[0] for rivals in claims.values()]
     if frame is None and can_be_read(said):
         kinds = ", ".join(KINDS)
         raise draft.refusal(
             "does not show what kind of test it is.", f'kind = "triaxial-uu"  # {kinds}'
         )
-    if missing := lacking(frame or "triaxial", claims):
+    if missing := _lacking(frame or "triaxial", claims):
         raise _unmatched(draft, sheet, missing)
     for rivals in claims.values():
         _check_rivals(draft, rivals)
@@ -159,7 +163,7 @@ def match_columns(draft: Draft, sheet: Sheet) -> tuple[str, list[Match]]:
 
 
 def can_be_read(said: list[Match], frames: Collection[str] = NEEDS) -> bool:
-    return any(not lacking(frame, {role_in(frame, m.role) for m in said}) for frame in frames)
+    return any(not _lacking(frame, {role_in(frame, m.role) for m in said}) for frame in frames)
 
 
 def _unmatched(draft: Draft, sheet: Sheet, missing: list[Roles]) -> Exception:

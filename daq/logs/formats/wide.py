@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from daq.logs.scales import find_unit
-from daq.logs.vocabulary import meaning_of
+from daq.logs.headings.units import find_unit
+from daq.logs.headings.vocabulary import meaning_of
 from daq.quantities import Quantity
 from daq.tables import Column, Sheet
 from daq.tables.cells import parse_number

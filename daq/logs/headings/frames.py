@@ -3,9 +3,8 @@
 import numpy as np
 
 from daq.kinds import KINDS
+from daq.logs.channels import largest, spread
 from daq.logs.draft import Draft, Match
-from daq.logs.facts import size_of
-from daq.logs.scales import largest, spread
 from daq.tables import Column
 
 _TALLEST_RING_MM = 40.0
@@ -39,7 +38,7 @@ def find_frame(draft: Draft, matches: list[Match], unknown: list[Column]) -> str
         return _by_curve(matches)
     if any(c.unit in ("N", "kN") and spread(c.values) and not _in_steps(c) for c in unknown):
         return None
-    thin = (size_of(draft, "height") or np.inf) <= _TALLEST_RING_MM or _is_tall(draft) is False
+    thin = (draft.size_mm("height") or np.inf) <= _TALLEST_RING_MM or _is_tall(draft) is False
     return "oedometer" if "vertical_displacement" in said or thin else None
 
 
@@ -66,5 +65,5 @@ def _in_steps(column: Column) -> bool:
 
 
 def _is_tall(draft: Draft) -> bool | None:
-    height, diameter = (size_of(draft, key) for key in ("height", "diameter"))
+    height, diameter = (draft.size_mm(key) for key in ("height", "diameter"))
     return None if height is None or diameter is None else height > diameter

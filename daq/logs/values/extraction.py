@@ -5,12 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.outcome import Array
-from daq.logs.clock import lacks_unit, read_clock
-from daq.logs.draft import Draft, Match, Readings
+from daq.logs.channels import largest
+from daq.logs.draft import Draft, Match, Readings, paste_line
+from daq.logs.headings.units import QUANTITIES
+from daq.logs.headings.vocabulary import meaning_of, words_of
 from daq.logs.options import BOOKKEEPING
-from daq.logs.rows import find_readings, report_rows
-from daq.logs.scales import QUANTITIES, largest, paste_line, scaled
-from daq.logs.vocabulary import meaning_of, words_of
+from daq.logs.values.clock import lacks_unit, read_clock
+from daq.logs.values.rows import find_readings, report_rows
+from daq.logs.values.scales import scaled
 from daq.tables import Column, Sheet
 from daq.tables.column import Rows
 

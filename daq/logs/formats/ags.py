@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from daq.logs.ags_groups import Row, read_groups
 from daq.logs.draft import Draft, merged
+from daq.logs.formats.ags_groups import Row, read_groups
 from daq.quantities import Quantity
 from daq.record import Record
 from daq.setup.test_file import parse_test
@@ -74,20 +74,10 @@ def read_ags(draft: Draft, text: str) -> list[Record]:
     _tell_sets_apart([table for table, _ in found])
     # A name, a kind or stages could be meant for only one of the tests.
     stated = {k: v for k, v in draft.test.items() if k not in ("name", "kind", "stages")}
-    notes = tuple(draft.notes.warnings), tuple(draft.notes.assumptions)
     records = []
     for table, channels in found:
         spec = parse_test(merged(table, stated), f"{draft.name}, {table['name']}")
-        records.append(
-            Record(
-                spec,
-                channels,
-                None,
-                warnings=notes[0],
-                assumptions=notes[1],
-                origin=draft.origin(table["name"]),
-            )
-        )
+        records.append(draft.record(spec, channels, part=table["name"]))
     return records
 
 
@@ -183,9 +173,8 @@ def _tell_sets_apart(tables: list[Table]) -> None:
         if place := known.index(owner):
             table["set"] += f" {table['kind']}" + (f" {place}" if place > 1 else "")
         counts[table["set"]] += 1
-        table["name"] = re.sub(r"[^\w.]+", "-", f"{table['set']} {counts[table['set']]}").strip(
-            "-."
-        )
+        name = f"{table['set']} {counts[table['set']]}"
+        table["name"] = re.sub(r"[^\w.]+", "-", name).strip("-.")
 
 
 def _by(rows: list[Row], headings: tuple[str, ...]) -> dict[tuple[str, ...], list[Row]]:

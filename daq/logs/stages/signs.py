@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.outcome import Array
-from daq.logs.behaviour import dissipates, drains, present
+from daq.logs.channels import dissipates, drains, present, spread
 from daq.logs.draft import Draft, Readings
-from daq.logs.increments import SETTLING
-from daq.logs.scales import spread
+from daq.logs.stages.increments import SETTLING
 
 _SURE = {"axial_displacement": 0.05, "vertical_displacement": 0.005, "axial_strain": 0.0003}
 _PRESSURES = ("cell_pressure", "vertical_stress", "vertical_load", "mean_effective_stress")

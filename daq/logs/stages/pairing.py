@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from daq.logs.draft import Draft, merged
-from daq.logs.timeline import Run
-from daq.logs.vocabulary import stage_kind_of, words_of
+from daq.logs.headings.vocabulary import stage_kind_of, words_of
+from daq.logs.stages.timeline import Run
 from daq.record import StageStart
 
 Stage = dict[str, Any]

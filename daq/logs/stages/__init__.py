@@ -1,0 +1,1 @@
+"""Puts readings in order: time that runs forwards, stages and their kinds, and our signs."""
