@@ -49,9 +49,7 @@ def read_draft(
     content = read_bytes(path, draft.name)
     draft.sha256 = hashlib.sha256(content).hexdigest()
     options = draft.options
-    hints = Hints(
-        options.encoding, options.delimiter, options.decimal, is_known, _DECIMAL_CURE, progress
-    )
+    hints = Hints(options.delimiter, options.decimal, is_known, _DECIMAL_CURE, progress)
     if workbook := workbook_format(content):
         draft.format = workbook
         sheets = read_workbook(content, draft.name, hints)

@@ -1,8 +1,6 @@
 """Reads tables as people save them: text in any encoding, and workbooks. It knows no soil.
 
-for sheet in read_sheets(read_bytes(path), path.name):
-    for column in sheet.columns:
-        column.name, column.unit, column.numbers(), column.text(0), sheet.lines[0]
+`read_workbook`, or `decode` and then `read_text`, give Sheets of headed Columns.
 """
 
 from daq.tables.column import Column
@@ -18,17 +16,7 @@ __all__ = [
     "Sheet",
     "decode",
     "read_bytes",
-    "read_sheets",
     "read_text",
     "read_workbook",
     "workbook_format",
 ]
-
-
-def read_sheets(content: bytes, source: str, hints: Hints | None = None) -> list[Sheet]:
-    """Every sheet of a workbook, or the one of a text file. Errors begin with `source`."""
-    hints = hints or Hints()
-    if workbook_format(content):
-        return read_workbook(content, source, hints)
-    text, _ = decode(content, source, hints.encoding)
-    return [read_text(text, source, hints)]

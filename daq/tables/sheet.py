@@ -16,7 +16,6 @@ from daq.tables.layout import Layout, Row
 class Hints:
     """What the user or the caller knows, and the file may not show."""
 
-    encoding: str | None = None
     delimiter: str | None = None  # " " is any run of blanks
     decimal: Literal[".", ","] | None = None
     known: Callable[[str], bool] = lambda name: False  # tells a heading from a title

@@ -9,14 +9,25 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from daq.errors import InputError
-from daq.tables import Hints, limits, read_bytes, read_sheets, text
+from daq.tables import (
+    Hints,
+    decode,
+    limits,
+    read_bytes,
+    read_text,
+    read_workbook,
+    text,
+    workbook_format,
+)
 from daq.tables.cells import is_value, parse_number
 from daq.tables.heading import split_heading
 
 
 def sheet_of(content, **hints):
     content = content.encode() if isinstance(content, str) else content
-    (sheet,) = read_sheets(content, "a.csv", Hints(**hints))
+    if not workbook_format(content):
+        return read_text(decode(content, "a.csv")[0], "a.csv", Hints(**hints))
+    (sheet,) = read_workbook(content, "a.csv", Hints(**hints))
     return sheet
 
 
