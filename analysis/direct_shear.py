@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.outcome import Array, Line, Undetermined
+from analysis.specimen import circle_area
 from analysis.spikes import Mask, honest, strays
 
 AreaCorrection = Literal["none", "geometric", "is-2720"]
@@ -40,7 +41,7 @@ class Box:
 
     @classmethod
     def round(cls, diameter: float) -> "Box":
-        return cls(diameter, math.pi * diameter**2 / 4, is_round=True)
+        return cls(diameter, circle_area(diameter), is_round=True)
 
     def contact_area(
         self, displacement: ArrayLike, correction: AreaCorrection = "geometric"
@@ -63,7 +64,7 @@ def stress(load: ArrayLike, area: ArrayLike) -> Array:
     return np.asarray(np.divide(load, area) * 1e6, dtype=float)
 
 
-def traverses(displacement: ArrayLike, least_reversal: float = LEAST_REVERSAL) -> list[slice]:
+def traverses(displacement: ArrayLike) -> list[slice]:
     """The readings of each forward travel of the box. Those of the way back lie between them."""
     x = np.asarray(displacement, dtype=float)
     present = np.flatnonzero(np.isfinite(x))
@@ -73,10 +74,10 @@ def traverses(displacement: ArrayLike, least_reversal: float = LEAST_REVERSAL) -
     found: list[slice] = []
     start: int | None = 0 if len(present) else None
     while start is not None:
-        end = _turn(forward, start, least_reversal)
+        end = _turn(forward, start)
         stop = len(x) if end is None else int(present[end]) + 1
         found.append(slice(int(present[start]) if found else 0, stop))
-        start = None if end is None else _turn(backward, end, least_reversal)
+        start = None if end is None else _turn(backward, end)
     return found
 
 
@@ -185,12 +186,12 @@ def drained_rate(time_to_failure: float, displacement_at_failure: float) -> floa
     return displacement_at_failure / time_to_failure
 
 
-def _turn(x: Array, start: int, least: float) -> int | None:
-    """Where x is greatest before it next falls back by `least`, or None if it never does."""
+def _turn(x: Array, start: int) -> int | None:
+    """Where x is greatest before it next falls back as in a reversal, or None if it never does."""
     window = 256  # doubled as needed, so that many reversals still take linear time
     while True:
         part = x[start : start + window]
-        fallen = np.maximum.accumulate(part) - part > least
+        fallen = np.maximum.accumulate(part) - part > LEAST_REVERSAL
         if fallen.any():
             rising = part[: np.argmax(fallen)]
             return start + len(rising) - 1 - int(np.argmax(rising[::-1]))

@@ -1,6 +1,6 @@
 """Shear-box tests in AGS4: a SHBG row for a set, and a SHBT row for each normal stress."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from daq.ags import Entry, Field, Row, coded, sentences
@@ -29,12 +29,20 @@ def entries(tests: Tests, together: Report) -> Iterator[Entry]:
     details: list[Row] = []
     for test in tests:
         report = test.to_json()
-        for shear in report.get("shear_stages") or [report]:
-            details.append(_shbt(len(details) + 1, test, report, shear, tests))
+        shears = report.get("shear_stages") or [report]
+        for shear, applied in zip(shears, _applied(test, shears), strict=True):
+            details.append(_shbt(len(details) + 1, test, report, shear, applied, tests))
     yield ags.entry(tests, Row("SHBG", fields), details)
 
 
-def _shbt(number: int, test: "Result[Any]", report: Report, shear: Report, among: Tests) -> Row:
+def _shbt(
+    number: int,
+    test: "Result[Any]",
+    report: Report,
+    shear: Report,
+    applied: float | None,
+    among: Tests,
+) -> Row:
     peak, residual, reversals = shear.get("failure"), shear.get("residual"), shear.get("reversals")
     unsteady = "The residual is not yet steady" if at(residual, "steady") is False else None
     remarks = ags.specimen_remark(test, among), ags.failure_remark(peak), unsteady
@@ -42,7 +50,7 @@ def _shbt(number: int, test: "Result[Any]", report: Report, shear: Report, among
     fields = (
         Field("SHBT_TESN", str(number)),
         *ags.densities("SHBT", report),
-        Field("SHBT_NORM", _applied(test, peak), "0DP", "kPa"),
+        Field("SHBT_NORM", applied, "0DP", "kPa"),
         Field("SHBT_DISP", at(shear, "rate_mm_per_min"), "2SF", "mm/min"),
         Field("SHBT_DISR", at(shear, "residual_rate_mm_per_min"), "2SF", "mm/min"),
         Field("SHBT_REVS", reversals + 1 if reversals else None, "0DP"),  # it counts traverses
@@ -64,9 +72,8 @@ def _shbt(number: int, test: "Result[Any]", report: Report, shear: Report, among
     return Row("SHBT", fields)
 
 
-def _applied(test: "Result[Any]", peak: Report | None) -> float | None:
+def _applied(test: "Result[Any]", shears: Sequence[Report]) -> list[float | None]:
     """An area correction raises the normal stress at failure above the one that was put on."""
-    spec, stage = test.record.spec, at(peak, "stage")
-    stated = spec.stages[stage - 1].vertical_stress if stage and spec.corrections.box_area else None
-    at_failure: float | None = at(peak, "normal_stress_kpa")
-    return stated or at_failure
+    if test.record.spec.corrections.box_area and test.record.count and test.findings.shearings:
+        return [shearing.first.level for shearing in test.findings.shearings]
+    return [at(shear, "failure.normal_stress_kpa") for shear in shears]

@@ -37,7 +37,7 @@ def reduce(record: Record, notes: Notes) -> Findings:
         note_consolidation(found.curve, notes, closed=found.closed)
 
     sheared = [stage for stage in record.stages if stage.spec.kind == "shear"]
-    signs = sheared[0].once(signs_of) if sheared else Signs()
+    signs = next(filter(None, (stage.once(signs_of) for stage in sheared)), Signs())
     traverses: tuple[Traverse, ...] = ()
     no_shear = Undetermined("shear has not begun")
     for stage in sheared:

@@ -42,14 +42,15 @@ def area_correction(spec: TestSpec) -> AreaCorrection:
     return "is-2720" if stated == "is-2720" else "geometric"
 
 
-def signs_of(first: StageReadings) -> Signs:
-    found = stresses(first, Signs())
+def signs_of(stage: StageReadings) -> Signs | None:
+    """None where the box has not gone far enough to show them."""
+    found = stresses(stage, Signs())
     if isinstance(found, Undetermined):
-        return Signs()
+        return None
     present = np.isfinite(found.position) & np.isfinite(found.shear)
     moved = found.position[present] - found.position[present][:1]
     if not (far := np.flatnonzero(np.abs(moved) > LEAST_REVERSAL)).size:
-        return Signs()
+        return None
     load = np.median(found.shear[present][far[0] // 2 : far[0] + 2])
     return Signs(-1 if moved[far[0]] < 0 else 1, -1 if load < 0 else 1)
 

@@ -14,6 +14,7 @@ from daq.record import StageReadings
 from daq.setup.test_file import TestSpec
 
 TURNING = 2.0  # degrees, after which the direction is plain
+WHOLE_TURN = 360.0
 FULL_SWEEP = 90.0  # degrees: four blades have then cut the whole cylinder
 
 
@@ -59,11 +60,7 @@ def determine(stage: StageReadings, remoulded: bool) -> Determination | Undeterm
         )
     if (rotation := stage.channel("rotation")) is None:
         return Undetermined("there is no rotation channel")
-    rotation = bridged(rotation)
-    # An encoder that counts within one turn passes 360 degrees when the vane has been remoulded.
-    present = np.isfinite(rotation)
-    wraps = np.cumsum(np.diff(rotation[present], prepend=rotation[present][:1]) < -300)
-    rotation[present] += 360 * wraps
+    rotation = _unwrapped(rotation)
     rotation -= start_of(rotation, stress)
     moved = (np.abs(rotation) > TURNING) & np.isfinite(stress)
     signs = [-1 if moved.any() and np.median(v[moved]) < 0 else 1 for v in (rotation, stress)]
@@ -78,6 +75,15 @@ def determine(stage: StageReadings, remoulded: bool) -> Determination | Undeterm
         rate=mean_rate(stage.time_s, rotation) if moved.any() else None,
         turned=-1 in signs,
     )
+
+
+def _unwrapped(rotation: Array) -> Array:
+    """An encoder that counts within one turn may pass its zero, either way, and in a gap."""
+    angle = np.where(np.isfinite(rotation), bridged(rotation), np.nan)
+    present = np.isfinite(angle)
+    if present.any() and np.ptp(angle[present]) <= WHOLE_TURN + TURNING:
+        angle[present] = np.unwrap(angle[present], discont=300, period=WHOLE_TURN)
+    return bridged(angle)
 
 
 def _failure(

@@ -265,3 +265,31 @@ def test_stated_stages_that_the_log_lacks_change_nothing():
 def test_cohesion_is_shown_to_a_tenth_of_a_kilopascal(c, shown):
     tests = [result(loads(brittle(c + 0.7 * n, 0.5 * n)), [shear(n)]) for n in (50, 100, 200)]
     assert reduce_set(tests).combined.summary[0].values[0].text() == shown
+
+
+def test_signs_are_those_of_the_first_travel_even_after_a_false_start():
+    channels = loads(-np.append(np.zeros(5), brittle(80)), -np.append(np.zeros(5), X))
+    failure = result(channels, [shear(100)] * 2, (0, 5)).to_json()["failure"]
+    assert (failure["shear_stress_kpa"], failure["shear_displacement_mm"]) == pytest.approx((80, 2))
+
+
+@pytest.mark.parametrize(
+    ("stage", "channels", "applied"),
+    [
+        ({"vertical_load": "360 N"}, {}, [100]),
+        ({}, {"vertical_stress": np.full(81, 100)}, [100]),
+        (
+            {"vertical_stress": "100 kPa"},
+            {"vertical_stress": np.where(X < 6, 100, 200)},
+            [100, 200],
+        ),
+    ],
+)
+def test_ags4_has_the_normal_stress_that_was_put_on_under_an_area_correction(
+    stage, channels, applied
+):
+    stages, corrected = [{"kind": "shear", **stage}], {"box_area": True}
+    test = result(loads(brittle(80), **channels), stages, corrections=corrected)
+    (entry,) = test.kind.method.ags([test], {})
+    found = [f.value for row in entry.details for f in row.fields if f.heading == "SHBT_NORM"]
+    assert found == pytest.approx(applied)

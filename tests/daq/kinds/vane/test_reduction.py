@@ -78,7 +78,16 @@ def test_a_set_gives_the_mean_of_the_sensitivities():
     assert reduce_set(tests).to_json()["mean"]["sensitivity"] == pytest.approx(3)
 
 
-@pytest.mark.parametrize("rotation", [-ROTATION, (ROTATION + 350) % 360])
+@pytest.mark.parametrize(
+    "rotation",
+    [
+        -ROTATION,
+        (ROTATION + 350) % 360,
+        (10 - ROTATION) % 360,
+        np.where(ROTATION == 12, np.nan, (ROTATION + 350) % 360),
+        np.where(ROTATION == 12, 330, ROTATION),
+    ],
+)
 def test_rotation_may_count_backwards_or_within_one_turn(rotation):
     assert result(rotation=rotation).to_json()["failure"]["rotation_deg"] == pytest.approx(18)
 
