@@ -40,10 +40,7 @@ def own_envelopes(test: Findings, notes: Notes | None = None) -> list[envelope.S
 
 def envelopes(members: Sequence[Member], notes: Notes) -> list[envelope.Strength]:
     """Effective from CU and CD, total from CU; with neither, phi = 0 from UU and unconfined."""
-    if not all(member.remoulded for member in members):
-        if any(member.remoulded for member in members):
-            notes.assume("Remoulded specimens are left out of the envelope.")
-        members = [member for member in members if not member.remoulded]
+    members = envelope.without_remoulded(members, lambda member: member.remoulded, notes)
     consolidated = [member for member in members if member.test.effective]
     if not consolidated:
         return [envelope.fit("total", _circles(members, "total", notes), notes, undrained=True)]

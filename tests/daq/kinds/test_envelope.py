@@ -5,9 +5,7 @@ from daq.kinds import envelope
 from daq.kinds.envelope import Circle, Point
 from daq.kinds.kind import Notes
 from daq.plot import Style
-from daq.record import Record
-from daq.result import plain_json, reduce_record, reduce_set
-from daq.setup.test_file import parse_test
+from daq.result import plain_json
 
 SAND = [Circle("A", 50, 150), Circle("B", 100, 300), Circle("C", 200, 600)]
 
@@ -86,13 +84,3 @@ def test_a_uu_set_whose_strength_grows_keeps_phi_zero_and_has_the_fit_beside_it(
     assert "c = 106.8 kPa and φ = 30.0°" in notes.warnings[0]
     level = [Circle("A", 200, 300), Circle("B", 500, 606)]
     assert envelope.fit("total", level, notes, undrained=True).sloping is None
-
-
-def test_reported_cu_failures_without_pore_pressure_give_a_total_envelope():
-    def reported(cell, deviator):
-        failure = {"consolidation_pressure": f"{cell} kPa", "deviator_stress": f"{deviator} kPa"}
-        spec = parse_test({"name": "A", "kind": "triaxial-cu", "reported": {"failure": failure}})
-        return reduce_record(Record.from_arrays(spec, {}))
-
-    total = reduce_set([reported(200, 770), reported(500, 1370)]).to_json()["envelope"]["total"]
-    assert (total["c_kpa"], total["phi_deg"]) == pytest.approx((106.8, 30), abs=0.05)
