@@ -12,7 +12,7 @@ _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 # pint evaluates what it is given, so it sees nothing but names with one-digit powers.
 _FACTOR = r"(?:[^\W\d_]+(?:_[^\W\d_]+)*|%)(?:(?:\^|\*\*)?-?\d)?"
 _UNIT = re.compile(rf"(?:1|{_FACTOR})(?:(?: ?[*/] ?| ){_FACTOR}){{0,4}}")
-_SLIPS = re.compile(r"\b(mPa|Mm)\d?\b")  # real units, but here a slip of the shift key
+_SLIPS = re.compile(r"\b(mPa|Mm|mg/m)\d?\b")  # real units, but here a slip of the shift key
 _TYPOGRAPHY = str.maketrans({"²": "2", "³": "3", "·": " ", "µ": "u", "μ": "u", "−": "-", "º": "°"})
 _NEWTON = Unit("N", 0.001)  # of most load cells
 _SPELLINGS = {
@@ -27,6 +27,11 @@ _SPELLINGS = {
     "Kg": "kg",
     "Kgf": "kgf",
     "lbs": "lb",
+    "gr": "g",  # pint has these as grains, hectoseconds and megalitres
+    "grs": "g",
+    "hs": "h",
+    "Ml": "ml",
+    "ML": "ml",
     "tsf": "force_short_ton/ft2",
     "psf": "lbf/ft2",
     "ksf": "kip/ft2",
@@ -120,6 +125,7 @@ def _ask_pint(written: str, quantity: Quantity) -> Unit | None:
 def _for_pint(written: str) -> str | None:
     symbol = written.translate(_TYPOGRAPHY).replace("°", "deg").replace(".", " ")
     symbol = re.sub(r"[A-Za-z]+", lambda word: _SPELLINGS.get(word[0], word[0]), symbol)
+    symbol = re.sub(r"\btons?(?= ?/ ?c?m)", "tonne", symbol)  # pint's ton is the short one
     symbol = re.sub(r"(?<=[A-Za-z])-(?=[A-Za-z])", " ", symbol)
     if not _UNIT.fullmatch(symbol) or _SLIPS.search(symbol):
         return None

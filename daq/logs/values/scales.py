@@ -19,6 +19,11 @@ def scaled(draft: Draft, match: Match, values: Array) -> Array:
         return values
     if quantity is Quantity.NUMBER:
         return _void_ratio(draft, match, values)
+    if match.unit in ("ton", "tons") and quantity is Quantity.FORCE:
+        draft.notes.warn(
+            f"{match.column.title} is read in short tons, of 8.90 kN. If they are metric, say so "
+            f"under [columns]: {paste_line(match, 'tf')}"
+        )
     unit = find_unit(match.unit, quantity) or _without_unit(draft, match, values, quantity)
     return values if (unit.size, unit.zero) == (1, 0) else unit.to_inside(values)
 

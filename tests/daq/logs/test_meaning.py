@@ -374,3 +374,9 @@ def test_a_preview_shows_what_would_stop_the_reading(tmp_path):
     done = preview_log(path, choices | CYLINDER, name="A.xlsx")
     assert (done.problem, done.tests, done.specimen) == (None, ("A",), CYLINDER["specimen"])
     assert "no kind of test" in preview_log(path, {"kind": "nonsense"}).problem
+
+
+def test_a_load_in_tons_says_which_tons(tmp_path):
+    record = read(tmp_path, [["Load (tons)", "Stroke (mm)"], *([i / 10, i] for i in range(11))])
+    assert record.channels["axial_load"][-1] == approx(8.896443)
+    assert "short tons" in " ".join(record.warnings)
