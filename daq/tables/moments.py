@@ -12,7 +12,7 @@ from daq.tables.column import Words
 
 DAY_S = 86400.0
 _CLOCK = re.compile(
-    r"(?<![\d:])(\d+):(\d\d?)(?::(\d\d?))?(?:[.,:](\d+))?\s*(?:([ap])\.?m\.?)?"
+    r"(?<![\d:])(\d+):(\d\d?)(?::(\d\d?))?(?:[.,:](\d+))?\s*(?:([ap])\.?\s?m\.?)?"
     r"\s*(?:z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?(?![-/.\d]))?",
     re.IGNORECASE,
 )

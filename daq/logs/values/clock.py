@@ -10,11 +10,14 @@ from analysis.outcome import Array
 from daq.logs.channels import largest
 from daq.logs.draft import Draft, Match, paste_line
 from daq.logs.headings.units import find_unit
-from daq.logs.values.scales import scaled
+from daq.logs.values.scales import calibrated, scaled
 from daq.quantities import Quantity
+from daq.tables.column import Column, Words
 from daq.tables.moments import DAY_S, Moments, parse_moments
 
 _MONTH_S = 27 * DAY_S
+_ABOUT_A_YEAR_S = 360 * DAY_S
+_MAY_HAVE_DAYS = re.compile(r"\d+:([01]?\d|2[0-3]):[0-5]\d:[0-5]\d")
 _MOST_BY_HAND = 2000
 _BY_HAND = re.compile(
     r"(?P<number>\d+(?:[.,]\d\d?)?)(?:[/⁄](?P<parts>[248]|10))? ?(?P<unit>[^\W\d]*)\.?"
@@ -34,7 +37,9 @@ def read_clock(draft: Draft, time: Match, date: Match | None) -> tuple[Array, bo
     if column.words is None or np.isfinite(column.values).sum() > column.wordy.sum():
         counted = _counted_date(draft, time)
         return (_elapsed(draft, time), False) if counted is None else (counted, True)
-    moments = parse_moments(column.words)
+    if date is None:
+        _check_four_parts(draft, time, column.words)
+    moments = parse_moments(_hours_first(column.words, time.unit))
     if date and date is not time and date.column.words is not None and not _dated(moments):
         days = parse_moments(date.column.words)
         moments = replace(
@@ -51,10 +56,45 @@ def read_clock(draft: Draft, time: Match, date: Match | None) -> tuple[Array, bo
             "Write it as a number, as h:mm:ss, or like 2025-03-04 10:00:30."
         )
     if _dated(moments):
-        return _by_calendar(draft, time, moments), True
+        clock = _by_calendar(draft, time, moments)
+        _check_years(draft, (date or time).column, clock)
+        return clock, True
     shorter = _minutes_first(draft, time) if moments.two_parts else 1
     clock = np.where(column.values == 0, 0.0, moments.clock / shorter)
     return _unwrapped(clock, DAY_S if shorter == 1 else 3600.0), False
+
+
+def _hours_first(words: Words, unit: str) -> Words:
+    """Rewrites cells whose heading says that they are d:hh:mm:ss or mm:ss:cc."""
+    if re.match(r"d\w*:h+:", unit, re.IGNORECASE):
+        rewritten = np.strings.replace(words, ":", "d ", 1)
+    elif re.match(r"m+:s+:", unit, re.IGNORECASE):
+        rewritten = np.strings.add("0:", words)
+    else:
+        return words
+    return np.where(np.strings.count(words, ":") == unit.count(":"), rewritten, words)
+
+
+def _check_four_parts(draft: Draft, time: Match, words: Words) -> None:
+    times = (cell for cell in words if ":" in cell and cell[0].isdigit())
+    could = map(_MAY_HAVE_DAYS.fullmatch, times)
+    if ":" not in time.unit and next(could, None) and all(could):
+        raise draft.refusal(
+            f"{time.column.title} could begin with days, or end with hundredths of a second.",
+            "[columns]",
+            paste_line(time, "d:hh:mm:ss") + '  # or "h:mm:ss:cc"',
+        )
+
+
+def _check_years(draft: Draft, dates: Column, clock: Array) -> None:
+    """Where 25/03/04 has its year first, the next day is read as the next year."""
+    rows = np.flatnonzero(np.isfinite(clock))
+    for row in rows[1:][np.diff(clock[rows]) > _ABOUT_A_YEAR_S].tolist():
+        if re.match(r"\d\d([-/.])\d\d?\1\d\d?\b", dates.text(row)):
+            raise draft.refusal(
+                f'its dates leap by a year or more at "{dates.text(row)}". '
+                "If they have the year first, write it with four digits."
+            )
 
 
 def _by_hand(draft: Draft, time: Match) -> Array | None:
@@ -104,7 +144,7 @@ def _elapsed(draft: Draft, time: Match) -> Array:
     if time.role != "root_time":
         return scaled(draft, time, values)
     unit = re.sub(r"√|sqrt|root|\^?\(?(0[.,]5|1[/⁄]2)\)?|[() ]", "", time.unit)
-    return scaled(draft, replace(time, unit=unit), values**2)
+    return scaled(draft, replace(time, unit=unit, choice=None), calibrated(time, values) ** 2)
 
 
 def _dated(moments: Moments) -> bool:
@@ -119,7 +159,7 @@ def _filled(days: Array) -> Array:
 
 def _minutes_first(draft: Draft, time: Match) -> int:
     """60 if 12:30 is minutes and seconds, and 1 if it is hours and minutes."""
-    first = time.unit.lower().partition(":")[0]
+    first = re.sub(r"^d\w*:", "", time.unit.lower()).partition(":")[0]
     unit = find_unit({"mm": "min", "m": "min", "hh": "h"}.get(first, first), Quantity.TIME)
     if unit is None or unit.size not in (60, 3600):
         raise draft.refusal(

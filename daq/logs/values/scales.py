@@ -10,10 +10,14 @@ from daq.roles import ROLES
 _PLAUSIBLE_KPA = 40.0  # a test that never passes this may be in kgf/cm2, bar or MPa
 
 
+def calibrated(match: Match, values: Array) -> Array:
+    choice = match.choice
+    return values * (choice.gain or 1.0) + choice.offset if choice else values
+
+
 def scaled(draft: Draft, match: Match, values: Array) -> Array:
     """Raw cells in inside units. A strain with no unit is left for `settle_strains`."""
-    if choice := match.choice:
-        values = values * (choice.gain or 1.0) + choice.offset
+    values = calibrated(match, values)
     quantity = QUANTITIES.get(match.role)
     if quantity is None or (quantity is Quantity.PERCENT and not match.unit):
         return values

@@ -25,6 +25,10 @@ def stamp(spelling, start=START, step_s=STEP_S):
 @pytest.mark.parametrize(
     ("headings", "cells"),
     [
+        (["Tiempo (hs)"], lambda i: [i * STEP_S / 3600]),
+        (["Time (dd:hh:mm:ss)"], stamp("%d:%H:%M:%S", START.replace(day=1, hour=0))),
+        (["Time (d:hh:mm)"], stamp("%d:%H:%M", START.replace(day=1, hour=0))),
+        (["Hora"], lambda i: [stamp("%d/%m/%Y %I:%M:%S %p")(i)[0].lower().replace("m", ". m.")]),
         (["Time (ms)"], lambda i: [i * STEP_S * 1000]),
         (["Elapsed time (days)"], lambda i: [i * STEP_S / 86400]),
         (["Root time (√min)"], lambda i: [(i * STEP_S / 60) ** 0.5]),
@@ -124,3 +128,28 @@ def test_time_with_no_unit_stops_only_a_test_that_depends_on_it(tmp_path):
     assert '"Time" has no unit' in record.warnings[0]
     with pytest.raises(InputError, match=r'time = \{ column = "Time", unit = "min" \}'):
         read(tmp_path, [["Time", "Settlement (mm)"], *(row[2:] for row in increments()[:15])], RING)
+
+
+def test_a_time_may_end_in_hundredths(tmp_path):
+    record = timed(tmp_path, ["Time (mm:ss:cc)"], lambda i: [f"{i:02}:30:50"])
+    assert record.time_s == approx(30.5 + 60 * np.arange(25))
+
+
+def test_a_time_of_four_parts_is_asked_about_unless_its_numbers_settle_it(tmp_path):
+    with pytest.raises(InputError, match='unit = "d:hh:mm:ss"'):
+        timed(tmp_path, ["Time"], lambda i: [f"00:00:{i:02}:00"])
+    record = timed(tmp_path, ["Time"], lambda i: [f"00:00:{i:02}:75"])
+    assert record.time_s == approx(0.75 + np.arange(25))
+
+
+@pytest.mark.parametrize("headings", [["Time"], ["Date", "Time"]])
+def test_a_short_year_that_comes_first_does_not_make_a_day_a_year(tmp_path, headings):
+    spelling = "%y/%m/%d %H:%M:%S" if len(headings) == 1 else "%y/%m/%d|%H:%M:%S"
+    with pytest.raises(InputError, match="four digits"):
+        timed(tmp_path, headings, stamp(spelling))
+
+
+def test_the_gain_of_a_root_time_is_of_its_cells(tmp_path):
+    rows = [["Root", *HEADINGS[1:]], *([i, *row[1:]] for i, row in enumerate(SHEAR))]
+    columns = {"root_time": {"column": "Root", "unit": "min", "gain": 0.5}}
+    assert read(tmp_path, rows, CYLINDER | {"columns": columns}).time_s[4] == approx(240)
