@@ -14,7 +14,7 @@ from daq.logs.draft import Draft, Match, Readings
 from daq.logs.formats.specimens import specimens_of
 from daq.logs.formats.wide import unstack
 from daq.logs.headings.matching import NEEDS, can_be_read, match_columns, meanings
-from daq.logs.headings.titles import pressures_between, read_pressures, read_titles
+from daq.logs.headings.titles import load_in_name, pressures_between, read_pressures, read_titles
 from daq.logs.headings.vocabulary import stage_kind_of
 from daq.logs.values.extraction import extract, join
 from daq.logs.values.strains import settle_strains
@@ -25,7 +25,7 @@ from daq.tables import Sheet
 
 
 def read_plain(draft: Draft, sheets: list[Sheet]) -> list[Record]:
-    chosen = _choose(draft, [part for sheet in sheets for part in unstack(sheet)])
+    chosen = _choose(draft, [part for sheet in sheets for part in unstack(draft, sheet)])
     if not chosen[0].count:
         raise draft.refusal("has no table of readings: no rows of numbers were found in it.")
     if not (specimens := specimens_of(draft, chosen[0])):
@@ -52,12 +52,13 @@ def _read_test(draft: Draft, chosen: list[Sheet], specimen: str = "") -> Record:
     draft.part = f"{_part(chosen, matches)} {specimen}".strip()
     if len(chosen) > 1 and not draft.options.sheet:
         _check_one_test(draft, frame, chosen)
-    parts = [_read_sheet(draft, frame, sheet) for sheet in chosen]
+    matched = {sheet: match_columns(draft, sheet)[1] for sheet in chosen}
+    parts = [_read_sheet(draft, frame, sheet, matched[sheet]) for sheet in chosen]
     draft.matches = matches
     if len(parts) > 1:
         _name_stages(draft, frame, chosen, parts)
     readings = join(parts)
-    settle_strains(draft, matches, readings.channels)
+    settle_strains(draft, [m for each in matched.values() for m in each], readings.channels)
     derive(draft, readings)
     used = [match.column for match in matches]
     if unused := [c.title for c in chosen[0].columns if c not in used and spread(c.values)]:
@@ -132,10 +133,13 @@ def _check_one_test(draft: Draft, frame: str, sheets: list[Sheet]) -> None:
         )
 
 
-def _read_sheet(draft: Draft, frame: str, sheet: Sheet) -> Readings:
-    readings = extract(draft, sheet, match_columns(draft, sheet)[1])
+def _read_sheet(draft: Draft, frame: str, sheet: Sheet, matches: list[Match]) -> Readings:
+    draft.matches = matches
+    readings = extract(draft, sheet, matches)
     stated = {key for stage in draft.test.get("stages", []) for key in stage}
     pressures = read_pressures(sheet, frame)
+    if frame == "oedometer" and "vertical_stress" not in (*pressures, *readings.channels, *stated):
+        pressures |= load_in_name(draft, sheet)
     for row, said in ({0: pressures} | pressures_between(sheet, frame, readings.lines)).items():
         if new := {k: v for k, v in said.items() if k not in (*readings.channels, *stated)}:
             readings.settings[row] = new

@@ -4,13 +4,15 @@ import re
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from daq.logs.channels import spread
 from daq.logs.draft import Draft
 from daq.logs.headings.matching import find_column, ignored_columns, meanings
 from daq.logs.headings.titles import pressures_between
 from daq.logs.headings.vocabulary import role_in, words_of
-from daq.tables import Sheet
+from daq.tables import Column, Sheet
+from daq.tables.column import Words
 
 _MOST = 200
 _NAMES = re.compile(r"(specimen|sample|test|amostra|ensaio|试样)(id|no|name|number|ref|编号)?")
@@ -28,8 +30,7 @@ def _named(draft: Draft, sheet: Sheet) -> dict[str, Sheet]:
     for column in sheet.columns:
         if column in taken or not _NAMES.fullmatch("".join(words_of(column.name))):
             continue
-        cells = column.values if column.words is None else column.words
-        filled = np.isfinite(column.values) if column.words is None else column.wordy
+        cells, filled = _names(sheet, column)
         above = np.maximum.accumulate(np.where(filled, np.arange(sheet.count), filled.argmax()))
         _, firsts, which, counts = np.unique(cells[above], True, True, True)
         if 1 < len(counts) <= _MOST and np.median(counts) > 3:  # not a count of readings
@@ -42,6 +43,20 @@ def _named(draft: Draft, sheet: Sheet) -> dict[str, Sheet]:
                 for n in np.argsort(firsts)
             }
     return {}
+
+
+def _names(sheet: Sheet, column: Column) -> tuple[Words, NDArray[np.bool_]]:
+    """The cells, and which are names: a footer or a repeated heading has no readings under it."""
+    numbered = np.isfinite(column.values)
+    if column.words is None:
+        return column.values, numbered
+    cells = np.where(numbered, column.values.astype(column.words.dtype), column.words)
+    filled = numbered | column.wordy
+    read = np.zeros(sheet.count, dtype=bool)
+    for other in (other for other in sheet.columns if other is not column):
+        read |= np.isfinite(other.values)
+    filled[filled] = np.logical_or.reduceat(read, np.flatnonzero(filled))
+    return cells, filled
 
 
 def _sheared_anew(draft: Draft, sheet: Sheet) -> dict[str, Sheet]:

@@ -3,6 +3,9 @@
 import re
 from dataclasses import replace
 
+from daq.logs.channels import spread
+from daq.logs.draft import Draft
+from daq.logs.headings.titles import LOAD, load_kpa
 from daq.logs.headings.units import find_unit
 from daq.logs.headings.vocabulary import meaning_of
 from daq.quantities import Quantity
@@ -12,25 +15,31 @@ from daq.tables.heading import Heading, split_heading
 
 _LOAD = re.compile(
     r"(?:\b(?:at|under|for)\b|@)?\s*(?:\b(?:p|load|pressure|stress)\s*[=:]?)?[\s(_]*"
-    r"(\d+(?:[.,]\d+)?)[ _]?([km]pa|psi|[tpk]sf|(?:kn|kgf?|tf?)/c?m[2²])\)?",
+    rf"{LOAD}\)?",
     re.IGNORECASE,
 )
 _GAUGES = ("settlement", "displacement", "vertical_displacement", "height")
 _LOADS = ("load", "stress", "pressure", "vertical_stress", "vertical_load")
 
 
-def unstack(sheet: Sheet) -> list[Sheet]:
+def unstack(draft: Draft, sheet: Sheet) -> list[Sheet]:
     """Each load goes with the nearest time to its left. Any other sheet is left as it is."""
-    parts, time = [], None
+    parts, unused, time = [], [], None
     for column in sheet.columns:
         if meaning_of(column.name) in ("time", "stage_time"):
             time = column
-        elif time and not column.empty and (load := _load(sheet, column, time)):
-            if (gauge := _gauge(sheet, column)) is None:
-                continue
+            continue
+        load = _load(sheet, column, time) if time and not column.empty else None
+        if time and load and (gauge := _gauge(sheet, column)):
             pair = replace(time, number=1, above=""), gauge
             parts.append(replace(sheet, name=load, columns=pair))
-    return parts if len(parts) > 1 and not any(map(_pushes, sheet.columns)) else [sheet]
+        elif spread(column.values):
+            unused.append(column.title)
+    if len(parts) < 2 or any(map(_pushes, sheet.columns)):
+        return [sheet]
+    if unused:
+        draft.notes.assume(f"Not used, as no gauge under a load: {', '.join(unused[:30])}.")
+    return parts
 
 
 def _pushes(column: Column) -> bool:
@@ -46,11 +55,10 @@ def _load(sheet: Sheet, column: Column, time: Column) -> str | None:
     text = " ".join((column.heading, *reversed(above)))
     if parse_number(column.heading) and (title := _title(sheet, _LOADS)):
         text = f"{column.heading} {title.unit}"
-    if (match := _LOAD.search(text)) and (unit := find_unit(match[2], Quantity.STRESS)):
-        number = parse_number(match[1])
-        if number and number.either != ",":
-            return f"{unit.to_inside(number.value):g} kPa"
-    return None
+    if (match := _LOAD.search(text)) is None:
+        return None
+    kpa = load_kpa(match)
+    return f"{match[1]} {match[2]}" if kpa is None else f"{kpa:g} kPa"
 
 
 def _gauge(sheet: Sheet, column: Column) -> Column | None:

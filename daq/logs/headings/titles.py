@@ -33,6 +33,11 @@ _SIZE = re.compile(
 )
 _PRESSURES = ("cell_pressure", "back_pressure", "vertical_stress")
 _LOADS = ("load", "stress", "pressure", "stage", "vertical_load")
+# A number and a unit of stress, as in "100 kPa". A stage's number is no part of it.
+LOAD = (
+    r"((?:(?<!stage )(?<!step )(?<!increment )\b\d\d? (?=\d{3}(?!\d)))?\d+(?:[.,]\d+)?)"
+    r"[ _]?([km]pa|psi|[tpk]sf|(?:kn|kgf?|tf?)[/ _-]?c?m[2²])"
+)
 _MOST_TITLES = 2000
 _STATEMENT = re.compile(r"(.*?)[\s:=]+([-+]?\d[\d.,]*)\s*(\S*)")
 
@@ -62,8 +67,31 @@ def read_titles(draft: Draft, sheet: Sheet, frames: Collection[str]) -> None:
 
 
 def read_pressures(sheet: Sheet, frame: str) -> dict[str, str]:
-    """Keys of a stage. An oedometer's sheet may be named for its load."""
-    return _pressures(_notes(sheet), frame, sheet.name)
+    """Keys of a stage."""
+    return _pressures(_notes(sheet), frame)
+
+
+def load_in_name(draft: Draft, sheet: Sheet) -> dict[str, str]:
+    """An oedometer's sheet may be named for its load."""
+    if (named := re.search(LOAD, sheet.name, re.IGNORECASE)) is None:
+        return {}
+    if (kpa := load_kpa(named)) is None:
+        draft.notes.warn(
+            f'The load "{named[0]}" could be read in two ways, and is not used. Write it without '
+            "a thousands separator, or state vertical_stress under [[stages]]."
+        )
+        return {}
+    return {"vertical_stress": write_quantity(kpa, Quantity.STRESS)}
+
+
+def load_kpa(load: re.Match[str]) -> float | None:
+    """What LOAD matched. None for "1,600 kPa" and "1 600 kPa", which could be 1.6 and 600."""
+    number = parse_number(load[1])
+    unit = find_unit(re.sub(r"[/ _-]?(c?m)[2²]", r"/\g<1>2", load[2].lower()), Quantity.STRESS)
+    if number is None or unit is None or " " in load[1]:
+        return None
+    small = unit.size < 10  # no oedometer reaches a thousand of the larger units
+    return None if number.either == "," and small else unit.to_inside(number.value)
 
 
 def pressures_between(sheet: Sheet, frame: str, lines: Rows) -> dict[int, dict[str, str]]:
@@ -78,7 +106,7 @@ def pressures_between(sheet: Sheet, frame: str, lines: Rows) -> dict[int, dict[s
     return {row: pressures for row, pressures in found.items() if pressures}
 
 
-def _pressures(notes: Iterable[list[str]], frame: str, sheet_name: str = "") -> dict[str, str]:
+def _pressures(notes: Iterable[list[str]], frame: str) -> dict[str, str]:
     found = defaultdict(set)
     for name, value, unit in _statements(notes):
         role = meaning_of(name)
@@ -86,11 +114,6 @@ def _pressures(notes: Iterable[list[str]], frame: str, sheet_name: str = "") -> 
             role = "vertical_stress"
         if role in _PRESSURES and (stress := find_unit(unit, Quantity.STRESS)):
             found[role].add(stress.to_inside(value))
-    named = re.search(r"(\d+(?:[.,]\d+)?) ?(kpa|mpa|psi|tsf|kgf?[ _-]?cm[2²])", sheet_name, re.I)
-    if frame == "oedometer" and named and not found["vertical_stress"]:
-        unit = re.sub(r"[ _-]?cm", "/cm", named[2].replace("²", "2"))
-        if stress := find_unit(unit, Quantity.STRESS):
-            found["vertical_stress"].add(stress.to_inside(float(named[1].replace(",", "."))))
     single = {role: values.pop() for role, values in found.items() if len(values) == 1}
     return {role: write_quantity(value, Quantity.STRESS) for role, value in single.items()}
 

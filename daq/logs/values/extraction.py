@@ -80,7 +80,11 @@ def _without_codes(draft: Draft, column: Column, cells: Array) -> Array:
     if largest(cells) < min(_CODES):
         return cells
     coded = np.isin(np.abs(cells), _CODES) | (np.abs(cells) > _OVERLOAD)
-    if not coded.any() or largest(cells[~coded]) > np.abs(cells[coded]).min() / 2:
+    readings = cells[~coded & np.isfinite(cells)]
+    for code in (*_CODES, *(-code for code in _CODES)):
+        if (np.abs(readings - code) < abs(code) / 2).any():  # the channel passes through it
+            coded &= cells != code
+    if not coded.any():
         return cells
     draft.notes.warn(
         f"{column.title} holds {cells[coded][0]:g} in {coded.sum()} of its rows, which is taken "

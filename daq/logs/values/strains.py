@@ -8,8 +8,15 @@ from daq.quantities import Quantity
 
 
 def settle_strains(draft: Draft, matches: list[Match], channels: dict[str, Array]) -> None:
-    """Decides between fraction and per cent, for all the strains together."""
-    strains = [m for m in matches if QUANTITIES.get(m.role) is Quantity.PERCENT]
+    """Decides between fraction and per cent, for the strains of all the sheets together."""
+    firsts: dict[str, Match] = {}
+    for match in (m for m in matches if QUANTITIES.get(m.role) is Quantity.PERCENT):
+        if bool(firsts.setdefault(match.role, match).unit) != bool(match.unit):
+            raise draft.refusal(
+                f'"{match.column.name}" has a unit on some sheets, and none on others. '
+                "Give it the same heading on each."
+            )
+    strains = list(firsts.values())
     for match in strains:
         reach = largest(channels[match.role])
         if match.unit and reach > 1:

@@ -19,6 +19,7 @@ from tests.daq.logs.made import (
     degree,
     deviator,
     increments,
+    lines,
     read,
     result,
     said,
@@ -333,3 +334,62 @@ Force={listed(deviator(e) / 2 for e in STRAINS)}
     assert record.time_s[-1] == approx(60 * (1440 + 600))
     assert found["failure"]["shear_stress_kpa"] == approx(60)
     assert found["consolidation"][0]["t90_s"] == approx(0.848 * 50 * 60, rel=0.05)
+
+
+def under_loads(loads, layout):
+    settled = [[minutes, round(0.4 * degree(minutes), 4)] for minutes in MINUTES]
+    if layout == "sheets":
+        return {load: [["Time (min)", "Settlement (mm)"], *settled] for load in loads}
+    head = ["Time (min)", *(f"Settlement at {load} (mm)" for load in loads)]
+    return lines([head, *([minutes, *[mm] * len(loads)] for minutes, mm in settled)], ";")
+
+
+@pytest.mark.parametrize("layout", ["sheets", "columns"])
+@pytest.mark.parametrize("last", ["1,600 kPa", "1 600 kPa"])
+def test_a_load_that_may_have_thousands_is_neither_guessed_nor_lost(tmp_path, layout, last):
+    record = read(tmp_path, under_loads(["400 kPa", "800 kPa", last], layout), RING)
+    assert [one["stress_kpa"] for one in result(record)["increments"]] == [400, 800, None]
+    assert f'"{last}" could be read in two ways' in " ".join(record.warnings)
+
+
+@pytest.mark.parametrize(
+    ("loads", "kpa"),
+    [
+        (["Stage 1 100 kPa", "Stage 2 200 kPa"], [100, 200]),
+        (["0,500 kgf cm2", "1,000 kgf cm2"], [49.03325, 98.0665]),
+    ],
+)
+def test_a_load_that_cannot_have_thousands_is_read(tmp_path, loads, kpa):
+    record = read(tmp_path, under_loads(loads, "sheets"), RING)
+    assert [one["stress_kpa"] for one in result(record)["increments"]] == approx(kpa)
+
+
+def test_a_column_that_is_under_no_load_is_listed(tmp_path):
+    content = under_loads(["400 kPa", "800 kPa", "rebound"], "columns")
+    assert '"Settlement at rebound (mm)"' in said(read(tmp_path, content, RING))
+
+
+@pytest.mark.parametrize("names", [["1", "2A", "2B"], ["1", "2", "3"], ["A", "B", "C"]])
+def test_specimens_have_numbers_or_names_and_a_footer_is_neither(tmp_path, names):
+    head = ["Specimen", *HEADINGS]
+    rows = [row for name in names for row in (head, *([name, *cells] for cells in SHEAR))]
+    records = read_log(save(tmp_path, [*rows, ["End of data"]]), CYLINDER)
+    assert [(r.spec.name, r.count) for r in records] == [(f"log-{name}", 25) for name in names]
+
+
+@pytest.mark.parametrize("code", [-9999, 9.9e37])
+def test_a_mark_for_no_reading_is_seen_among_large_readings(tmp_path, code):
+    loads = [0, 3000, 6000, code, 9000, 9999, 11000]
+    record = read(tmp_path, [HEADINGS, *([60 * i, load, i] for i, load in enumerate(loads))])
+    expected = [0, 3, 6, float("nan"), 9, 9.999, 11]
+    assert record.channels["axial_load"] == approx(expected, nan_ok=True)
+
+
+def test_a_strain_that_has_its_unit_on_only_some_sheets_is_refused(tmp_path):
+    rows = [[minutes, round(2 * degree(minutes), 4)] for minutes in MINUTES]
+    book = {
+        "50 kPa": [["Time (min)", "Strain"], *rows],
+        "100 kPa": [["Time (min)", "Strain (%)"], *rows],
+    }
+    with pytest.raises(InputError, match="a unit on some sheets"):
+        read(tmp_path, book, RING)
