@@ -133,7 +133,7 @@ LAST_RESORT = re.compile(
 _STAGE_NAMES = {
     "b-check": r"\bb\b|^b(check|test|value)|skempton",
     "saturation": r"satur|soak|flood|inund|饱和",
-    "consolidation": r"consol|adens|固结",
+    "consolidation": r"consol|adens|固结|(isotropic|\bk 0) compression",
     "remould": r"^remou?ld(ing)?$",
     "shear": r"shear|cisalh|ruptura|compression|剪切",
     "load": r"load|carreg|加载|卸载",
@@ -177,6 +177,7 @@ def role_in(frame: str, meaning: str) -> str:
 
 def stage_kind_of(label: str) -> str | None:
     words = " ".join(words_of(label))
-    if "shear" in words and not re.search("pre|before", words):
+    words = re.sub(r"\b(pre ?|before (the )?)shear\w*", "", words)  # which is not the shear
+    if re.search(r"shear|consolidated (un)?drained (compression|extension)", words):
         return "shear"
     return next((kind for kind, names in _STAGE_NAMES.items() if re.search(names, words)), None)

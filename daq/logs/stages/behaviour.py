@@ -47,7 +47,11 @@ def stage_kinds(frame: str, channels: Channels, runs: Sequence[Run]) -> list[str
         kinds = _triaxial_stages(channels, runs)
     else:
         kinds = _by_travel(first_kind_on(frame), channels, runs)
-    return [stage_kind_of(run.label) or kind for run, kind in zip(runs, kinds, strict=True)]
+    named = [stage_kind_of(run.label) for run in runs]
+    if frame == "triaxial":  # "loading" may be of the ram or of the cell
+        loading = None if "shear" in (*kinds, *named) else "shear"
+        named = [loading if name == "load" else name for name in named]
+    return [name or kind for name, kind in zip(named, kinds, strict=True)]
 
 
 def _by_travel(kind: Kind, channels: Channels, runs: Sequence[Run]) -> list[str]:

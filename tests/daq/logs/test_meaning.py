@@ -380,3 +380,21 @@ def test_a_load_in_tons_says_which_tons(tmp_path):
     record = read(tmp_path, [["Load (tons)", "Stroke (mm)"], *([i / 10, i] for i in range(11))])
     assert record.channels["axial_load"][-1] == approx(8.896443)
     assert "short tons" in " ".join(record.warnings)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("B check", "Isotropic compression", "Shear"),
+        ("B check", "Pre-shear", "Shear"),
+        ("B check", "Consolidation", "Loading"),
+        ("B check", "Consolidation", "Consolidated drained compression"),
+        ("Cell loading", "Consolidation", "Shear"),
+    ],
+)
+def test_a_word_in_a_stages_name_does_not_mislead(tmp_path, names):
+    rows = [[("Saturation", *names)[row[0] - 1], *row[1:]] for row in consolidated(drained=True)]
+    spec = read(tmp_path, [CONSOLIDATED, *rows]).spec
+    kinds = [stage.kind for stage in spec.stages]
+    assert kinds == ["saturation", "b-check", "consolidation", "shear"]
+    assert spec.kind == "triaxial-cd"
