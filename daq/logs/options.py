@@ -9,7 +9,7 @@ from pydantic import PositiveInt, field_validator
 
 from daq.errors import InputError
 from daq.roles import ROLES
-from daq.setup.tables import Table, check
+from daq.setup.tables import Gain, Table, check
 
 BOOKKEEPING = ("time", "root_time", "stage_time", "date", "stage")
 
@@ -40,15 +40,8 @@ class ColumnChoice(Table):
 
     column: PositiveInt | str
     unit: str | None = None
-    gain: float | None = None
+    gain: Gain | None = None
     offset: float = 0.0
-
-    @field_validator("gain")
-    @classmethod
-    def _not_zero(cls, gain: float) -> float:
-        if gain == 0:
-            raise ValueError("a gain of 0 would give the same value for every reading")
-        return gain
 
 
 def parse_options(test: Mapping[str, Any], source: str) -> LogOptions:

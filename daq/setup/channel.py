@@ -14,7 +14,7 @@ from analysis.outcome import Array, Undetermined
 from daq.errors import InputError
 from daq.quantities import Quantity, Unit
 from daq.roles import quantity_of
-from daq.setup.tables import Table, check
+from daq.setup.tables import Gain, Table, check
 from daq.units import parse_unit
 
 TYPED = "typed"
@@ -32,7 +32,7 @@ class Zero(Table):
 class ChannelSettings(Table):
     input: str  # "device.input", or "typed" for a dial that is read by eye
     unit: str = ""
-    gain: float = 1.0
+    gain: Gain = 1.0
     offset: float = 0.0
     polynomial: tuple[float, ...] | None = Field(None, min_length=2)
     points: tuple[tuple[float, float], ...] | None = Field(None, min_length=2)  # raw, reference
@@ -48,8 +48,6 @@ class ChannelSettings(Table):
         linear = bool({"gain", "offset"} & self.model_fields_set)
         if linear + (self.polynomial is not None) + (self.points is not None) > 1:
             raise ValueError("has two calibrations: keep gain and offset, or polynomial, or points")
-        if self.gain == 0:
-            raise ValueError("a gain of 0 would give the same value for every reading")
         if self.points is None and "fit" in self.model_fields_set:
             raise ValueError("fit needs points = [[raw, reference], ...]")
         if self.points and self.fit == "table" and len(dict(self.points)) < len(self.points):

@@ -6,7 +6,7 @@ from typing import Any
 from daq.errors import InputError
 from daq.kinds import TURNING_FRAMES
 from daq.quantities import Quantity, Unit
-from daq.setup.tables import Table, check, keyed, suggest
+from daq.setup.tables import Gain, Table, check, keyed, suggest
 from daq.units import parse_quantity, parse_unit, write_quantity
 
 MOTOR = "motor_rate"
@@ -28,7 +28,7 @@ _QUANTITIES = {
 class OutputSettings(Table):
     output: str  # "device.output"
     unit: str = ""
-    gain: float = 1.0  # value = gain * raw + offset, as for a channel
+    gain: Gain = 1.0  # value = gain * raw + offset, as for a channel
     offset: float = 0.0
     min: str | None = None
     max: str | None = None
@@ -92,8 +92,6 @@ def parse_output(role: str, table: Any, frame_kind: str, source: str, under: str
     default = None if settings.default is None else amount("default", settings.default)
     output = Output(role, settings, quantity, unit, low, high, safe, default)
     with keyed(source, key):
-        if settings.gain == 0:
-            raise ValueError("gain cannot be 0")
         if role == MOTOR and (safe != 0 or not low <= 0 <= high):
             raise ValueError('a motor must be able to stop: put 0 within its limits, and as "safe"')
         for value in (safe, default):

@@ -75,9 +75,16 @@ def _fits_a_frame(millimetres: float) -> float:
     return millimetres
 
 
+def _not_zero(gain: float) -> float:
+    if gain == 0:
+        raise ValueError("a gain of 0 would give the same value for every reading")
+    return gain
+
+
 _LARGEST_SIZE_MM = 5000.0
 POSITIVE = AfterValidator(_above_zero)
 
+Gain = Annotated[float, AfterValidator(_not_zero)]
 Length = Annotated[float, written_as(Quantity.LENGTH)]
 Size = Annotated[float, written_as(Quantity.LENGTH), POSITIVE, AfterValidator(_fits_a_frame)]
 Area = Annotated[float, written_as(Quantity.AREA), POSITIVE]
