@@ -18,6 +18,7 @@ from queue import SimpleQueue
 from typing import TYPE_CHECKING, Any
 
 from daq.errors import InputError
+from soildaq.pulse import beat
 
 if TYPE_CHECKING:
     from daq.laboratory import Laboratory
@@ -51,13 +52,16 @@ def wait_for(stop: threading.Event) -> None:
         pass
 
 
-def record(lab: "Lab", stop: threading.Event) -> None:
+def record(lab: "Lab", stop: threading.Event, beats: bool) -> None:
     from daq.recorder.link import listening
     from daq.recorder.recorder import Recorder
 
     with Recorder(lab, patience_s=_HANDOVER_S) as recorder, listening(lab.data, recorder.answer):
         gc.freeze()  # or each full collection holds up every bus for most of a poll at 10 Hz
-        recorder.run(stop)
+        with recorder.running():
+            if beats:
+                beat(recorder.probe, stop)
+            wait_for(stop)
 
 
 def serve_dashboard(
@@ -133,7 +137,7 @@ def _main() -> None:
     try:
         lab = _load_lab(orders)
         if orders["role"] == "recorder":
-            record(lab, stop)
+            record(lab, stop, orders.get("beats", False))
         else:
             from daq.laboratory import Laboratory
 
@@ -143,6 +147,8 @@ def _main() -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(REFUSED)
+    finally:
+        stop.set()  # which ends the pulse, should a frozen terminal keep the process from ending
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -20,6 +20,7 @@ from daq.setup.lab_file import load_lab
 from daq.setup.tables import read_toml
 from daq.store.archive import Archive
 from soildaq.processes import REFUSED, stop_on_signals
+from soildaq.pulse import ROUND_S, Pulse
 
 _STEADY_S = 10.0
 _LONGEST_DELAY_S = 10.0
@@ -33,18 +34,30 @@ class _Child:
     started: float = 0.0
     restarts: int = 0
     delay_s: float = 0.0
+    pulse: Pulse = field(default_factory=Pulse)
 
     def start(self) -> None:
         # -P: a folder's own analysis.py or drivers/ must not be taken for ours.
         command = [sys.executable, "-P", "-m", "soildaq.processes", self.orders["role"]]
         # Our arrays are small, and idle BLAS threads spin on the cores that polling needs.
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
-        self.process = subprocess.Popen(command, stdin=subprocess.PIPE, env=environment)
-        self.started = time.monotonic()
+        beats = subprocess.PIPE if self.orders["beats"] else None
+        self.process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=beats, env=environment
+        )
+        self.started, self.pulse = time.monotonic(), Pulse()
+        if output := self.process.stdout:
+            threading.Thread(target=self.pulse.listen, args=(output,), daemon=True).start()
         assert self.process.stdin is not None
         with suppress(OSError):
             self.process.stdin.write(json.dumps(self.orders, default=str).encode() + b"\n")
             self.process.stdin.flush()
+
+    def kill_if_hung(self) -> None:
+        if self.process is not None and self.pulse.lost():
+            self.pulse = Pulse()
+            _say(f"The {self.orders['role']} has hung for five minutes, and is killed.")
+            self.process.kill()
 
     def dismiss(self) -> None:
         if self.process is not None and self.process.stdin is not None:
@@ -80,19 +93,20 @@ class Service:
         self._lock.release()
 
     def start_recorder(self) -> None:
-        self._start("recorder")
+        self._start("recorder", beats=True)
 
     def start_dashboard(self) -> None:
-        self._start("dashboard")
+        self._start("dashboard", beats=False)
 
     def supervise(self, meanwhile: Callable[[], None] = lambda: None) -> None:
-        while not self._stop.wait(0.1):
+        while not self._stop.wait(ROUND_S):
             meanwhile()
             for child in self._children:
+                child.kill_if_hung()
                 self._revive(child)
 
-    def _start(self, role: str) -> None:
-        self._children.append(child := _Child({"role": role, **self._orders}))
+    def _start(self, role: str, *, beats: bool) -> None:
+        self._children.append(child := _Child({"role": role, "beats": beats, **self._orders}))
         child.start()
 
     def _revive(self, child: _Child) -> None:
@@ -108,8 +122,7 @@ class Service:
             child.delay_s = (
                 0.0 if lived_s > _STEADY_S else min(2 * child.delay_s + 0.5, _LONGEST_DELAY_S)
             )
-            news = f"The {role} ended with code {code}, and is started again."
-            threading.Thread(target=_say, args=(news,), daemon=True).start()
+            _say(f"The {role} ended with code {code}, and is started again.")
         if child.process is None and lived_s >= child.delay_s:
             with suppress(OSError):  # out of memory, perhaps: try again
                 child.start()
@@ -122,5 +135,9 @@ class Service:
 
 def _say(news: str) -> None:
     """The terminal may be gone, or frozen."""
-    with suppress(OSError):
-        click.echo(news, err=True)
+
+    def say() -> None:
+        with suppress(OSError):
+            click.echo(news, err=True)
+
+    threading.Thread(target=say, daemon=True).start()

@@ -12,6 +12,9 @@ class Clock(Protocol):
     def utc(self) -> float:
         """Seconds since 1970 by the wall clock, which may step."""
 
+    def cpu(self) -> float:
+        """Seconds of a core that this thread has used."""
+
     def sleep(self, seconds: float) -> None: ...
 
 
@@ -24,6 +27,9 @@ class SystemClock:
     def utc(self) -> float:
         return time.time()
 
+    def cpu(self) -> float:
+        return time.thread_time()
+
     def sleep(self, seconds: float) -> None:
         time.sleep(seconds)
 
@@ -33,6 +39,7 @@ class ManualClock:
 
     def __init__(self, utc: float = 1_800_000_000.0) -> None:
         self.elapsed = 0.0
+        self.worked = 0.0
         self.epoch = utc
 
     def now(self) -> float:
@@ -40,6 +47,9 @@ class ManualClock:
 
     def utc(self) -> float:
         return self.epoch + self.elapsed
+
+    def cpu(self) -> float:
+        return self.worked
 
     def sleep(self, seconds: float) -> None:
         self.elapsed += seconds

@@ -1,9 +1,10 @@
-"""The recorder of a lab. `run` gives each part a thread; `step` does the same work in turn."""
+"""The recorder of a lab. `running` gives each part a thread; `step` does their work in turn."""
 
 import logging
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, Self
 
@@ -134,8 +135,16 @@ class Recorder:
             self._keeper.flush()
         self._write_outputs()
 
-    def run(self, stop: threading.Event) -> None:
-        """Records until `stop` is set."""
+    def probe(self) -> None:
+        """Never returns if a frame is deadlocked, when no test's readings can reach the disk."""
+        for station in self.stations.values():
+            with station.lock:
+                pass
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Records, on threads of its own, until it is left."""
+        stop = threading.Event()
         jobs: dict[str, tuple[Callable[[], float], threading.Event | None]] = {
             f"bus {poller.name}": (partial(_poll, poller), self._wakers[poller.name])
             for poller in self._pollers
@@ -144,19 +153,21 @@ class Recorder:
         jobs["ticker"] = (partial(_every, _TICK_S, self._tick), None)
         jobs["keeper"] = (partial(_every, FLUSH_S, self._keeper.flush), None)
         jobs["resumer"] = (partial(_every, _RESUME_S, self._resumer.resume), None)
-        jobs["watcher"] = (partial(_every, watch_s, partial(self._watcher.watch, paced=True)), None)
+        jobs["watcher"] = (partial(_every, watch_s, self._watcher.watch), None)
         threads = [
             threading.Thread(target=self._repeat, args=(name, *job, stop), name=name, daemon=True)
             for name, job in jobs.items()
         ]
         for thread in threads:
             thread.start()
-        while not stop.wait(0.5):  # on Windows a wait with no end cannot be interrupted
-            pass
-        self._wake()
-        for thread in threads:
-            if thread.name != "watcher":  # a long reduction must not keep a motor running
-                thread.join()
+        try:
+            yield
+        finally:
+            stop.set()
+            self._wake()
+            for thread in threads:
+                if thread.name != "watcher":  # a long reduction must not keep a motor running
+                    thread.join()
 
     def _repeat(
         self,

@@ -1,7 +1,7 @@
 """Reduces the running tests whose procedure, or whose lab's notifications, wait on a result."""
 
 import logging
-import time
+import math
 from collections.abc import Sequence
 
 from daq.recorder.station import Run, Station
@@ -21,21 +21,22 @@ class Watcher:
         self._followers: dict[Run, Follower] = {}
         self._due: dict[Run, float] = {}
 
-    def watch(self, *, paced: bool = False) -> None:
-        """When `paced`, each test has an equal share, so one that is slow delays only itself."""
+    def watch(self) -> None:
+        """Each test has an equal share, so one that is slow delays only itself."""
         runs = {run: station for station in self._stations if (run := station.run)}
         self._followers = {run: f for run, f in self._followers.items() if run in runs}
-        self._due = {run: self._due.get(run, 0.0) for run in runs}
+        self._due = {run: self._due.get(run, -math.inf) for run in runs}
         for station in self._stations:
             with station.lock:
                 if station.run is None:
                     station.alarms.set("reduction", None)
         for run, station in runs.items():
-            if not paced or time.monotonic() >= self._due[run]:
-                first, began = run not in self._followers, time.thread_time()
+            clock = station.clock
+            if clock.now() >= self._due[run]:
+                first, began = run not in self._followers, clock.cpu()
                 self._watch(run, station)
-                took = 0.0 if first else time.thread_time() - began  # the first loads code and rows
-                self._due[run] = time.monotonic() + took * len(self._followers) / _SHARE
+                took = 0.0 if first else clock.cpu() - began  # the first loads code and rows
+                self._due[run] = clock.now() + took * len(self._followers) / _SHARE
 
     def _watch(self, run: Run, station: Station) -> None:
         text = None

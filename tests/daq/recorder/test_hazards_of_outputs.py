@@ -205,7 +205,8 @@ def test_a_long_reduction_does_not_hold_up_a_shutdown(rehearse, monkeypatch):
         raise ValueError("given up")
 
     monkeypatch.setattr(watcher, "reduce_record", slow)
-    lab.recorder.run(stop)
+    with lab.recorder.running():
+        assert stop.wait(60)
     lab.stop_recorder()
     assert (setting(lab), finished.is_set()) == (0, False)
     finish.set()

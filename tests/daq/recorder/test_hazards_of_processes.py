@@ -13,7 +13,7 @@ from daq.laboratory import Laboratory
 from daq.setup.lab_file import load_lab
 from tests.daq.recorder.mishaps import TRIAXIAL, setting
 from tests.soildaq.conftest import eventually
-from tests.specimens import unconfined
+from tests.specimens import events, unconfined
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it finds processes as Linux does")
 
@@ -61,3 +61,27 @@ def test_a_frozen_terminal_holds_up_no_stop_and_no_restart(rehearse, frozen_term
     finally:
         os.killpg(service.pid, signal.SIGKILL)
         service.wait()
+
+
+def test_a_recorder_that_hangs_is_replaced_and_its_motor_stopped(rehearse):
+    lab = rehearse(TRIAXIAL, lambda table: table["frame"]["tx1"].update(poll_hz=10))
+    lab.stop_recorder()
+    laboratory = Laboratory(load_lab(lab.lab_file))
+    impatient = f"import soildaq.pulse; soildaq.pulse._SILENT_ROUNDS = 50{SERVE}"
+    command = [sys.executable, "-c", impatient, lab.lab_file]
+    service = subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True)
+    try:
+        eventually(lambda: laboratory.status().recording)
+        laboratory.start("tx1", "operator", unconfined())
+        eventually(lambda: setting(lab) > 0)
+        reported = laboratory.readings("A")
+        recorder = int(Path(f"/proc/{service.pid}/task/{service.pid}/children").read_text())
+        os.kill(recorder, signal.SIGSTOP)
+        eventually(lambda: setting(lab) == 0)
+        (gap,) = eventually(lambda: events(lab, "A", "gap"))
+        eventually(lambda: laboratory.readings("A", after=gap.after_seq))
+        assert laboratory.readings("A")[: len(reported)] == reported
+    finally:
+        os.killpg(service.pid, signal.SIGKILL)
+        _, said = service.communicate()
+    assert b"has hung" in said
