@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from analysis.calibration import CalibrationFit
 from daq.kinds import KINDS
 from daq.laboratory import Laboratory
+from daq.recorder.frame.zeros import StandingZeros
 from daq.recorder.status import LabStatus
-from daq.recorder.zeros import StandingZeros
 from daq.roles import MEASURED, REDUCED, ROLES, quantity_of
 from daq.setup.channel import Channel
 from daq.setup.lab_file import Frame, Lab

@@ -67,7 +67,7 @@ class Laboratory:
             return self._status[1]
 
     def command(self, name: str, frame: str, who: str, **arguments: Any) -> FrameStatus:
-        """Runs the method `name` of `daq.recorder.commands.Commands` in the recorder."""
+        """Runs the method `name` of `daq.recorder.frame.commands.Commands` in the recorder."""
         self.lab.frame(frame)
         request = {"command": name, "frame": frame, "arguments": {"who": who, **arguments}}
         try:

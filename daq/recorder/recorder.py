@@ -10,18 +10,18 @@ from typing import Any, Self
 
 from daq.errors import InputError
 from daq.files import hold_lock
-from daq.recorder.alarms import AlarmBoard
 from daq.recorder.clock import Clock, SystemClock
-from daq.recorder.commands import COMMANDS, Commands
-from daq.recorder.keeper import Keeper
+from daq.recorder.frame.alarms import AlarmBoard
+from daq.recorder.frame.commands import COMMANDS, Commands
+from daq.recorder.frame.station import Station
+from daq.recorder.frame.zeros import StandingZeros
 from daq.recorder.notify import Notifier
-from daq.recorder.poller import Poller
-from daq.recorder.resumer import Resumer
-from daq.recorder.station import Station
 from daq.recorder.status import Alarm, DeviceStatus, FrameStatus, LabStatus
-from daq.recorder.turns import in_turn
-from daq.recorder.watcher import Watcher
-from daq.recorder.zeros import StandingZeros
+from daq.recorder.threads.keeper import Keeper
+from daq.recorder.threads.poller import Poller
+from daq.recorder.threads.resumer import Resumer
+from daq.recorder.threads.turns import in_turn
+from daq.recorder.threads.watcher import Watcher
 from daq.setup.lab_file import Lab
 from daq.store.cache import ColumnCache
 

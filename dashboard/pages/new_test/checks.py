@@ -8,7 +8,7 @@ from daq.kinds.kind import Notes
 from daq.kinds.specimen import reduce_specimen, specimen_section
 from daq.laboratory import Laboratory
 from daq.record import Record
-from daq.recorder.plan import mounting, plan_test
+from daq.recorder.frame.plan import mounting, plan_test
 from daq.result import reduce_record
 from daq.setup.lab_file import Frame
 from daq.setup.test_file import parse_test

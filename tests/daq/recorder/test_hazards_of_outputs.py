@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from daq.errors import InputError
-from daq.recorder import watcher
+from daq.recorder.threads import watcher
 from drivers import Cause, Fault
 from simulators.wire import WireFault
 from tests.daq.recorder.mishaps import OEDOMETER, TRIAXIAL, alarms, kill, locked, path_of, setting

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from daq.recorder import watcher
+from daq.recorder.threads import watcher
 from drivers import Cause, Fault
 from tests.daq.recorder.mishaps import OEDOMETER, TRIAXIAL, alarms, path_of, setting
 from tests.specimens import events, oedometer, record, unconfined

@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 
 from daq.kinds.kind import Progress
-from daq.recorder import watcher
+from daq.recorder.threads import watcher
 from tests.daq.recorder.mishaps import TRIAXIAL
 from tests.specimens import unconfined
 

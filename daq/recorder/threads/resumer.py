@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from daq.errors import InputError
-from daq.recorder.alarms import AlarmBoard
-from daq.recorder.commands import Commands
-from daq.recorder.recording import RECORDER
-from daq.recorder.station import Station
+from daq.recorder.frame.alarms import AlarmBoard
+from daq.recorder.frame.commands import Commands
+from daq.recorder.frame.recording import RECORDER
+from daq.recorder.frame.station import Station
 from daq.setup.lab_file import Lab
 from daq.store.archive import Archive, Entry
 from daq.store.reader import snapshot

@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from daq.kinds.kind import Progress
-from daq.recorder.alarms import FrameAlarms
 from daq.recorder.clock import Clock
-from daq.recorder.gauges import Gauge, Gauges, calibrated
-from daq.recorder.outputs import Outputs, Write
-from daq.recorder.procedure import Procedure
-from daq.recorder.recording import RECORDER, Recording
-from daq.recorder.sampler import Raw, Reading, Sampler
+from daq.recorder.frame.alarms import FrameAlarms
+from daq.recorder.frame.gauges import Gauge, Gauges, calibrated
+from daq.recorder.frame.outputs import Outputs, Write
+from daq.recorder.frame.procedure import Procedure
+from daq.recorder.frame.recording import RECORDER, Recording
+from daq.recorder.frame.sampler import Raw, Reading, Sampler
 from daq.recorder.status import Alarm, FrameStatus
 from daq.roles import CONTROLLER_STAGE, title_of
 from daq.setup.channel import Channel

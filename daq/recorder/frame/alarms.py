@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from daq.recorder.gauges import Gauge, Gauges
+from daq.recorder.frame.gauges import Gauge, Gauges
 from daq.recorder.status import Alarm
 from daq.roles import quantity_of, title_of
 from daq.setup.alarm import AlarmRule

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from daq.recorder.sampler import Raw
+from daq.recorder.frame.sampler import Raw
 from daq.setup.channel import Channel
 from drivers import Fault
 

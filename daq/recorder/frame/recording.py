@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from daq.recorder.clock import Clock
-from daq.recorder.sampler import Raw, Reading
+from daq.recorder.frame.sampler import Raw, Reading
 from daq.setup.lab_file import Frame
 from daq.setup.settings import Settings
 from daq.setup.stages import Stage

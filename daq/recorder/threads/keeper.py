@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from daq.recorder.alarms import AlarmBoard
 from daq.recorder.clock import Clock
-from daq.recorder.recording import Recording
-from daq.recorder.station import Station
-from daq.recorder.turns import in_turn
+from daq.recorder.frame.alarms import AlarmBoard
+from daq.recorder.frame.recording import Recording
+from daq.recorder.frame.station import Station
+from daq.recorder.threads.turns import in_turn
 from daq.setup.lab_file import Lab
 from daq.setup.output import MOTOR
 from daq.store.names import usable_name

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 
 from daq.errors import ConflictError
 from daq.kinds.kind import Progress
-from daq.recorder.outputs import Outputs
-from daq.recorder.plan import Ask, Plan, plan_test
-from daq.recorder.recording import RECORDER, Recording
-from daq.recorder.sampler import Raw
+from daq.recorder.frame.outputs import Outputs
+from daq.recorder.frame.plan import Ask, Plan, plan_test
+from daq.recorder.frame.recording import RECORDER, Recording
+from daq.recorder.frame.sampler import Raw
 from daq.setup.lab_file import Frame
 from daq.setup.output import MOTOR
 

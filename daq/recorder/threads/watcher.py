@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Sequence
 
-from daq.recorder.station import Run, Station
+from daq.recorder.frame.station import Run, Station
 from daq.result import reduce_record
 from daq.store.cache import ColumnCache
 from daq.store.follower import Follower

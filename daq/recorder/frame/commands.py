@@ -10,11 +10,11 @@ from typing import Any
 
 from daq.errors import ConflictError, InputError
 from daq.kinds import KINDS
-from daq.recorder.plan import mounting, plan_test
-from daq.recorder.procedure import Procedure
-from daq.recorder.recording import Recording
-from daq.recorder.station import Run, Station
-from daq.recorder.zeros import StandingZeros
+from daq.recorder.frame.plan import mounting, plan_test
+from daq.recorder.frame.procedure import Procedure
+from daq.recorder.frame.recording import Recording
+from daq.recorder.frame.station import Run, Station
+from daq.recorder.frame.zeros import StandingZeros
 from daq.roles import TRAVELS
 from daq.setup.calibrating import save_calibration
 from daq.setup.lab_file import Lab

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from daq.recorder.clock import Clock
-from daq.recorder.device import PolledDevice
-from daq.recorder.sampler import Raw
-from daq.recorder.station import Station
-from daq.recorder.turns import in_turn
+from daq.recorder.frame.sampler import Raw
+from daq.recorder.frame.station import Station
+from daq.recorder.threads.device import PolledDevice
+from daq.recorder.threads.turns import in_turn
 from daq.setup.lab_file import Lab
 from drivers import Fault
 

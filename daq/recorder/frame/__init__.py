@@ -1,0 +1,1 @@
+"""One frame at work: its readings, alarms and outputs, and the test that it runs."""

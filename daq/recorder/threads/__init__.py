@@ -1,0 +1,1 @@
+"""The recorder's threads, each of which serves many frames."""
