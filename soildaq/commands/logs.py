@@ -20,6 +20,19 @@ from soildaq.commands.options import (
 _LONG_BYTES = 10_000_000
 
 
+class _Formats(click.Choice[str]):
+    """Looked up when they are needed, so that other commands start without the exports."""
+
+    def __init__(self) -> None:
+        self.case_sensitive = False
+
+    @property
+    def choices(self) -> tuple[str, ...]:  # type: ignore[override]
+        from daq.exports import FORMATS
+
+        return tuple(FORMATS)
+
+
 @click.command()
 @logs_argument
 @test_option
@@ -97,7 +110,7 @@ def replay(log: Path, test_file: Path | None, speed: float | None, port: int) ->
 @click.option(
     "--format",
     "format_",
-    type=click.Choice(["csv", "xlsx", "json", "ags", "pdf"], case_sensitive=False),
+    type=_Formats(),
     help="[default: the ending of FILE]",
 )
 @click.option("-o", "--output", type=FILE, required=True, help="The file to write.")
@@ -139,7 +152,7 @@ def export(
     format_ = format_ or output.suffix[1:].lower()
     sheets: list[Worksheet] = []
     remarks: list[str] = []
-    if has_lab and format_ in ("pdf", "ags"):
+    if has_lab and format_ in exports.FORMATS and exports.FORMATS[format_].sheets:
         shelf = open_laboratory(lab_file).sheets
         sheets, remarks = shelf.for_export(shelf.of_samples(t.record.spec.sample for t in tests))
     for remark in (*remarks, *exports.export(tests, format_, output, letterhead, sheets)):

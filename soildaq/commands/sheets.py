@@ -164,12 +164,15 @@ def _write(
     source: Path | None = None,
 ) -> None:
     from daq.errors import InputError
-    from daq.exports import Letterhead, export
+    from daq.exports import FORMATS, Letterhead, export
     from daq.setup.lab_file import load_lab
 
     format_ = output.suffix[1:].lower()
-    if format_ not in ("pdf", "ags") or (source and output.exists() and output.samefile(source)):
-        raise InputError(f"{output}: worksheets are written to a new .pdf or .ags file.")
+    formats = sorted((name for name, known in FORMATS.items() if known.sheets), reverse=True)
+    if format_ not in formats or (source and output.exists() and output.samefile(source)):
+        raise InputError(
+            f"{output}: worksheets are written to a new .{' or .'.join(formats)} file."
+        )
     letterhead = Letterhead.of(load_lab(lab_file)) if lab_file.exists() else Letterhead()
     for line in (*export(tests, format_, output, letterhead, worked), f"Wrote {output}"):
         click.echo(line, err=True)
