@@ -54,7 +54,7 @@ class Check:
 
 
 def check_channels(lab: Lab) -> Check:
-    zeros = StandingZeros(lab.data / "zeros.json")
+    zeros = StandingZeros(lab.data)
     channels = [
         (frame.name, channel)
         for frame in map(zeros.applied_to, lab.frames.values())

@@ -46,7 +46,7 @@ class Recorder:
             for name, frame in lab.frames.items()
         }
         stations = list(self.stations.values())
-        zeros = StandingZeros(lab.data / "zeros.json")
+        zeros = StandingZeros(lab.data)
         self._commands = {
             s.frame.name: (Commands(lab, s, zeros), threading.Lock()) for s in stations
         }

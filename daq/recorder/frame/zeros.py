@@ -13,8 +13,8 @@ from daq.setup.lab_file import Frame
 
 
 class StandingZeros:
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, data: Path) -> None:
+        self._path = path = data / "zeros.json"
         self._lock = threading.Lock()
         try:
             self._zeros: dict[str, Any] = dict(

@@ -8,7 +8,7 @@ from daq.errors import InputError
 from daq.setup.tables import read_toml
 from daq.setup.test_file import parse_test
 
-_KINDS = Path(__file__).parents[1] / "kinds"  # each has its examples in its folder
+_KINDS = Path(__file__).parent / "kinds"  # each has its examples in its folder
 
 
 @dataclass(frozen=True)
