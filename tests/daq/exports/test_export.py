@@ -4,12 +4,15 @@ import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 from daq.errors import ConflictError, InputError
 from daq.exports import FORMATS, export
 from daq.logs import read_log
 from daq.result import reduce_record
+from daq.sheets import KINDS
 from daq.store.follower import read_test
+from soildaq.commands import logs, sheets
 from tests.daq.exports.records import triaxial
 
 
@@ -17,6 +20,11 @@ def test_importing_the_exports_loads_no_drawing_library():
     script = "import sys, daq.exports; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"matplotlib", "reportlab", "xlsxwriter"} & set(loaded)
+
+
+def test_the_commands_offer_every_format_and_every_worksheet():
+    assert f"[{'|'.join(FORMATS)}]" in CliRunner().invoke(logs.export, ["--help"]).output
+    assert all(kind in sheets.sheet.help for kind in KINDS)
 
 
 @pytest.mark.parametrize(
