@@ -59,7 +59,7 @@ def plan_test(spec: TestSpec, frame: Frame) -> list[Plan]:
                     raise ValueError(f'{frame.name} has no channel "{channel}"')
         asks = tuple(action for action in actions if isinstance(action, Ask))
         asks = () if CONTROLLER_STAGE in frame.channels else asks
-        driven = KINDS[spec.kind].driven if stage.kind in _MOVING or _is_triaxial(frame) else None
+        driven = KINDS[spec.kind].driven if _moves(stage) or _is_triaxial(frame) else None
         plans.append(Plan(steps, asks, driven or "vertical_displacement", _meanwhile(actions)))
     return plans
 
@@ -105,6 +105,10 @@ def _refuse_unsuited(spec: TestSpec, frame: Frame) -> None:
             )
 
 
+def _moves(stage: Stage) -> bool:
+    return stage.kind in _MOVING or stage.rate is not None
+
+
 def _is_triaxial(frame: Frame) -> bool:
     return frame.kind == "triaxial"
 
@@ -113,10 +117,10 @@ def _actions(
     spec: TestSpec, frame: Frame, stage: Stage, before: Stage | None
 ) -> Iterator[Step | Ask]:
     """In the order that protects the specimen: stop, seal, load, drain, and only then move."""
-    moving = stage.kind in _MOVING or stage.rate is not None
+    moving = _moves(stage)
     if not moving and MOTOR in frame.outputs:
         yield MOTOR, 0.0
-    elif not moving and before is not None and before.kind in _MOVING:
+    elif not moving and before is not None and _moves(before):
         yield Ask("Stop the motor.")
     valve = _valve(spec, stage)
     turned = before is not None and valve != _valve(spec, before)

@@ -22,7 +22,7 @@ from daq.recorder.recorder import Recorder
 from daq.setup.lab_file import load_lab
 from simulators.playback import Playback
 from tests.dashboard.pages.bench import Caller, fields_of, figures, words
-from tests.soildaq.conftest import cli  # noqa: F401
+from tests.soildaq.conftest import cli, eventually  # noqa: F401
 
 TIME = np.arange(0, 481, 6.0)
 INCHES, NEWTONS = 0.2 + TIME / 60 / 25.4, 400 * TIME / 60
@@ -124,6 +124,18 @@ def test_its_ags4_passes_the_checker_even_under_a_standard_that_it_lacks(log, cl
 
 def test_its_frame_is_checked(press, cli):  # noqa: F811
     assert re.search(r"penetration .* 5\.080* mm", cli("check"))  # 0.2 in
+
+
+def test_a_log_is_imported_on_the_import_page(press, log):
+    caller = Caller(press[0])
+    sized = "# Diameter: 152 mm\n" + log.read_text()
+    fields = {"upload": caller.client.post("/upload?name=A.csv", data=sized).json["token"]}
+    verdict = ""
+    while not verdict or verdict.startswith("Reading"):
+        verdict = words(caller.live("import", fields=fields)["regions"]["verdict"])
+    assert "error" not in caller.order("import", "keep", fields=fields)
+    eventually(lambda: "cbr_pct" in caller.client.get("/api/tests/A").json)
+    assert caller.client.get("/api/tests/A").json["cbr_pct"] == pytest.approx(10)
 
 
 def test_without_an_example_the_form_says_what_to_do(press, monkeypatch):

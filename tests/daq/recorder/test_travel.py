@@ -1,0 +1,19 @@
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("frame", "kind", "rate", "until"),
+    [
+        ("ds1", "direct-shear", "1 mm/min", {"displacement": "2 mm"}),
+        ("vane1", "vane", "30 deg/min", {"rotation": "60 deg"}),
+    ],
+)
+def test_any_stage_with_a_rate_ends_on_the_travel_of_its_motor(rehearsal, frame, kind, rate, until):
+    sizes = {"height": "24 mm", **({"width": "60 mm"} if frame == "ds1" else {"diameter": "12 mm"})}
+    stages = [{"kind": "hold", "rate": rate, "until": until}, {"kind": "hold"}]
+    table = {"name": "A", "kind": kind, "specimen": sizes, "stages": stages}
+    rehearsal.command("start", frame, table=table)
+    rehearsal.run(100)
+    assert rehearsal.status(frame).stage == 1
+    rehearsal.run(60)
+    assert rehearsal.status(frame).stage == 2
