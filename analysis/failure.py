@@ -2,17 +2,17 @@
 
 The measure may be deviator stress, stress ratio, shear stress or torque. Both x and y count
 positive in the direction of loading, so negate them for an extension test. NaN is a missing
-reading.
+reading. Whoever has found the `honest` readings already may pass them as `kept`.
 """
 
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from analysis.outcome import Array, Undetermined
-from analysis.spikes import SMALLEST_SPIKE, honest, scatter, stands_alone
+from analysis.spikes import SMALLEST_SPIKE, Rows, honest, scatter, stands_alone
 
 Basis = Literal["peak", "limit", "rising", "stated", "pick"]
 
@@ -54,25 +54,32 @@ class Failure:
 
 
 def peak(
-    x: ArrayLike, y: ArrayLike, limit: float | None = None, *, finished: bool = True
+    x: ArrayLike,
+    y: ArrayLike,
+    limit: float | None = None,
+    *,
+    finished: bool = True,
+    kept: Rows | None = None,
 ) -> Failure | Undetermined:
     """The greatest y up to x = limit. Pass finished=False while readings are still arriving."""
-    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    kept = honest(x, y)
+    x, y, kept = _judged(x, y, kept)
     if len(kept) < 3:
         return Undetermined("there are fewer than three readings")
     end = np.inf if limit is None else limit
-    within = kept[x[kept] <= end + ROUNDING]
-    if not len(within):
+    whole = x[kept], y[kept]
+    within = whole[0] <= end + ROUNDING
+    if not within.any():
         return Undetermined("there are no readings within the failure limit")
-    top = int(within[np.argmax(y[within])])
-    if y[top] <= 0 or np.ptp(y[kept]) == 0:
+    early = whole[0][within], whole[1][within]
+    top = int(kept[within][np.argmax(early[1])])
+    if y[top] <= 0 or np.ptp(whole[1]) == 0:
         return Undetermined("the specimen has taken no load yet")
 
-    reached = bool(x[kept].max() >= end - ROUNDING)
-    turned, confirmed = _past_the_top(x, y, within, top, limit)
-    flat = _late_gain(x[within], y[within], end) <= SMALLEST_SPIKE
-    basis: Basis = "peak" if turned or confirmed or flat else "limit" if reached else "rising"
+    reached, noise = bool(whole[0].max() >= end - ROUNDING), scatter(early[1])
+    turned, confirmed = _past_the_top(*early, noise, limit)
+    gain = _late_gain(*early, noise, end)
+    peaked = turned or confirmed or gain <= SMALLEST_SPIKE
+    basis: Basis = "peak" if peaked else "limit" if reached else "rising"
     between, share = (top, top), 0.0
     if reached and _along(y, *(crossing := _crossing(x, kept, end))) > y[top]:
         basis, (between, share) = "limit", crossing
@@ -88,16 +95,16 @@ def peak(
         between=between,
         share=share,
         spikes=tuple(np.flatnonzero(passed_over).tolist()),
-        climbing=basis == "rising" and _late_gain(x[kept], y[kept], end) > LEVEL,
-        doubtful=between == (top, top)
-        and stands_alone(x[kept], y[kept], int(np.searchsorted(kept, top))),
+        climbing=basis == "rising" and gain > LEVEL,
+        doubtful=between == (top, top) and stands_alone(*whole, int(np.searchsorted(kept, top))),
     )
 
 
-def at(x: ArrayLike, y: ArrayLike, stated: float) -> Failure | Undetermined:
+def at(
+    x: ArrayLike, y: ArrayLike, stated: float, *, kept: Rows | None = None
+) -> Failure | Undetermined:
     """Where the curve first reaches a stated strain or displacement."""
-    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    kept = honest(x, y)
+    x, y, kept = _judged(x, y, kept)
     if not len(kept) or x[kept].max() < stated - ROUNDING:
         return Undetermined("the readings have not reached the point stated for failure")
     if x[kept[0]] > stated + ROUNDING:
@@ -118,10 +125,10 @@ def pick(x: ArrayLike, y: ArrayLike, near: float) -> Failure | Undetermined:
     return Failure(float(x[i]), float(y[i]), "pick", False, (i, i), 0.0)
 
 
-def drop(x: ArrayLike, y: ArrayLike) -> float:
+def drop(x: ArrayLike, y: ArrayLike, *, kept: Rows | None = None) -> float:
     """The share of its peak that the curve has since lost. Noise and spikes leave it at zero."""
-    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    y = y[honest(x, y)]
+    _, y, kept = _judged(x, y, kept)
+    y = y[kept]
     if len(y) < 3:
         return 0.0
     top, noise = y.max(), scatter(y)
@@ -129,15 +136,17 @@ def drop(x: ArrayLike, y: ArrayLike) -> float:
     return float(lost / top) if lost > noise and top > 10 * noise else 0.0
 
 
-def _past_the_top(
-    x: Array, y: Array, kept: NDArray[np.intp], top: int, limit: float | None
-) -> tuple[bool, bool]:
+def _judged(x: ArrayLike, y: ArrayLike, kept: Rows | None) -> tuple[Array, Array, Rows]:
+    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    return x, y, honest(x, y) if kept is None else kept
+
+
+def _past_the_top(x: Array, y: Array, noise: float, limit: float | None) -> tuple[bool, bool]:
     """Whether the curve has stopped rising, and whether it has done so beyond doubt."""
     # Load that is lost as the frame backs off is no sign of failure.
-    furthest = kept[len(kept) - 1 - np.argmax(x[kept][::-1])]
-    after = y[kept[(kept > top) & (kept <= furthest)][-3:]]
+    top, furthest = np.argmax(y), np.flatnonzero(x == x.max())[-1]
+    after = y[top + 1 : furthest + 1][-3:]
     travel = x[furthest] - x[top]
-    noise = scatter(y[kept])
     if not len(after) or travel <= 0 or y[top] <= 2 * noise:
         return False, False
     turned = y[top] - np.median(after) > max(noise, SMALLEST_SPIKE * y[top]) or travel >= x[top] / 2
@@ -146,17 +155,18 @@ def _past_the_top(
     return bool(turned), len(after) > 1 and bool(fell or went_on)
 
 
-def _late_gain(x: Array, y: Array, limit: float) -> float:
+def _late_gain(x: Array, y: Array, noise: float, limit: float) -> float:
     """The share of its rise that the curve made over the last fifth of its travel."""
     # A load that shear starts under is no part of the rise, unless the curve has stayed near it
     # for long: a later stage of a multistage test may start at failure.
-    rise = y.max() - (max(y[0], 0) if np.ptp(x) < limit / 10 else 0)
-    if rise <= 10 * scatter(y) or np.ptp(x) == 0:
+    top, travel = y.max(), np.ptp(x)
+    rise = top - (max(y[0], 0) if travel < limit / 10 else 0)
+    if rise <= 10 * noise or travel == 0:
         return 1.0  # too little to judge by
-    return float((y.max() - y[x <= x.max() - np.ptp(x) / 5].max()) / rise)
+    return float((top - y[x <= x.max() - travel / 5].max()) / rise)
 
 
-def _crossing(x: Array, kept: NDArray[np.intp], target: float) -> tuple[tuple[int, int], float]:
+def _crossing(x: Array, kept: Rows, target: float) -> tuple[tuple[int, int], float]:
     place = int(np.argmax(x[kept] >= target - ROUNDING))
     second = int(kept[place])
     if place == 0 or x[second] <= target + ROUNDING:

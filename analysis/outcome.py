@@ -28,8 +28,10 @@ class Line:
 
 def first_read(values: Array) -> float:
     """The first reading that is not missing; NaN if they all are."""
-    present = np.isfinite(values)
-    return float(values[np.argmax(present)]) if present.any() else np.nan
+    for early in (values[:64], values):  # a stage may hold millions
+        if (present := np.isfinite(early)).any():
+            return float(early[np.argmax(present)])
+    return np.nan
 
 
 def last_read(values: Array) -> float:

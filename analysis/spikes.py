@@ -5,11 +5,14 @@ slope that led up to it. A spike leaps off that slope, and the next reading is b
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from analysis.outcome import Array
+from analysis.readings import median, steps
 
 Mask = NDArray[np.bool_]
+Rows = NDArray[np.intp]
 
 SPARSE_LOG = 60  # readings; fewer say too little about their own noise
 SMALLEST_SPIKE = 0.005  # of the value
@@ -24,11 +27,12 @@ def scatter(y: Array) -> float:
         return 0.0
     # Third differences hold noise (20 times its variance) and hardly any curve. Their 35th
     # percentile, 0.454 standard deviations, is deaf to spikes and to the bend of a short log.
-    third = np.abs(np.diff(y, 3))
-    noise = np.quantile(third[:: 1 + len(third) // 20_000], 0.35) / 0.454 / np.sqrt(20)
-    step = np.abs(np.diff(y))
+    fours = sliding_window_view(y, 4)
+    third = np.abs(np.diff(fours[:: 1 + len(fours) // 20_000], 3))
+    noise = np.quantile(third, 0.35) / 0.454 / np.sqrt(20)
+    step = steps(y)
     stairs = step[1:-1][step[1:-1] > 4 * np.maximum(step[:-2], step[2:])]
-    resolution = np.median(stairs) if len(stairs) >= 3 else 0.0
+    resolution = median(stairs) if len(stairs) >= 3 else 0.0
     return float(max(NOISE_BAND * noise, 1.5 * resolution))
 
 
@@ -42,19 +46,23 @@ def spikes(x: Array, y: Array) -> Mask:
         return marked
     smallest = SMALLEST_SPIKE_WHEN_SPARSE if len(y) < SPARSE_LOG else SMALLEST_SPIKE
     noise = scatter(y)
-    allowed = np.maximum(noise, smallest * np.abs(y))
-    fall = np.append(-np.diff(y), np.inf)
-    i = np.flatnonzero(fall > allowed)
+
+    def allowed(rows: Rows) -> Array:
+        return np.maximum(noise, smallest * np.abs(y[rows]))
+
+    fall = np.append(y[:-1] - y[1:], np.inf)
+    i = np.flatnonzero(fall > noise)
+    i = i[fall[i] > allowed(i)]
     first, later = i[i < 2], i[i >= 2]
     leap = _leap(x, y, later)
-    marked[later] = (leap > allowed[later]) & (fall[later] > leap / 2)
+    marked[later] = (leap > allowed(later)) & (fall[later] > leap / 2)
     # On a steep rise the slope explains almost anything, but there the curve climbs on afterwards.
     inner = later[later < len(y) - 2]
     across, onward = y[inner + 1] - y[inner - 1], y[inner + 2] - y[inner + 1]
     marked[inner] |= (onward > SMALLEST_SPIKE * np.abs(y[inner]) + noise / 2) & (onward <= across)
     # No slope leads up to the first two readings: they are peaks only if the curve falls on.
     for k in first:
-        falls_on = k + 2 < len(y) and fall[k + 1] > max(allowed[k + 1], fall[k] / 10)
+        falls_on = k + 2 < len(y) and fall[k + 1] > max(allowed(k + 1), fall[k] / 10)
         marked[k] = not falls_on
     if len(y) < SPARSE_LOG:
         rest = np.flatnonzero(~marked)
@@ -67,25 +75,32 @@ def stands_alone(x: Array, y: Array, i: int) -> bool:
     """Whether a reading is well above both the next and where those before it were heading."""
     if not 2 <= i < len(y) - 1:
         return False
-    least = max(SMALLEST_SPIKE_WHEN_SPARSE * abs(y[i]), scatter(y) / 2)
-    return bool(y[i] - y[i + 1] > least and y[i] - _heading(x, y, i) > 1.5 * least)
+
+    def above(least: float) -> bool:
+        return bool(y[i] - y[i + 1] > least and y[i] - _heading(x, y, i) > 1.5 * least)
+
+    return above(SMALLEST_SPIKE_WHEN_SPARSE * abs(y[i])) and above(scatter(y) / 2)
 
 
 def strays(x: Array) -> Mask:
     """Marks single readings of strain or displacement that jump out of line and back."""
     marked = np.zeros(len(x), dtype=bool)
     if len(x) >= 3:
-        low, high = np.minimum(x[:-2], x[2:]), np.maximum(x[:-2], x[2:])
-        outside = np.maximum(x[1:-1] - high, low - x[1:-1])
-        marked[1:-1] = outside > high - low + 0.02 * (low.max() - high.min() + abs(low.max()))
+        least, most = np.maximum(x[:-2], x[2:]).min(), np.minimum(x[:-2], x[2:]).max()
+        jump = 0.02 * (most - least + abs(most))
+        i = 1 + np.flatnonzero(steps(x[:-1]) > jump)
+        low, high = np.minimum(x[i - 1], x[i + 1]), np.maximum(x[i - 1], x[i + 1])
+        marked[i] = np.maximum(x[i] - high, low - x[i]) > high - low + jump
     return marked
 
 
-def honest(x: Array, y: Array) -> NDArray[np.intp]:
+def honest(x: Array, y: Array) -> Rows:
     """Indices of the readings that are neither missing, nor strays in x, nor spikes in y."""
     kept = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
-    kept = kept[~strays(x[kept])]
-    return kept[~spikes(x[kept], y[kept])]
+    x = x[kept]
+    if (astray := strays(x)).any():
+        kept, x = kept[~astray], x[~astray]
+    return kept[~spikes(x, y[kept])]
 
 
 def bridged(values: Array) -> Array:
@@ -130,7 +145,7 @@ def _off_a_smooth_curve(x: Array, y: Array, i: int) -> bool:
     return bool(y[i] - cubic[-1] > max(least, NOISE_BAND * misfit))
 
 
-def _leap(x: Array, y: Array, i: NDArray[np.intp]) -> Array:
+def _leap(x: Array, y: Array, i: Rows) -> Array:
     """How much higher readings i are than the slope before them can explain."""
     before = np.maximum(i - np.arange(4, 0, -1)[:, None], 0)
     rises = np.diff(y[before], axis=0)

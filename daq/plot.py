@@ -1,5 +1,6 @@
 """What a plot shows, said once for screen and paper. Values are in inside units."""
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Literal
@@ -41,6 +42,16 @@ class Series:
 
 
 @dataclass(frozen=True)
+class OnDemand:
+    """Series that are worked out each time they are drawn, so that a plot holds no readings."""
+
+    make: Callable[[], Iterable[Series]]
+
+    def __iter__(self) -> Iterator[Series]:
+        return iter(self.make())
+
+
+@dataclass(frozen=True)
 class Pick:
     """A place on the x axis that a reviewer may move, which sets `key` of the test file."""
 
@@ -58,7 +69,7 @@ class Plot:
     title: str
     x: Axis
     y: Axis
-    series: tuple[Series, ...]
+    series: tuple[Series, ...] | OnDemand
     stage: int | None = None  # its number; None for a plot of the whole test
     picks: tuple[Pick, ...] = ()
     dividers: tuple[tuple[float, str], ...] = ()  # labelled places on the x axis

@@ -157,14 +157,16 @@ class StageReadings:
     def once(
         self, function: Callable[["StageReadings", *Arguments], Answer], *arguments: *Arguments
     ) -> Answer:
-        """Calls `function(self, *arguments)`, or gives its last answer if nothing has changed.
+        """Calls `function(self, *arguments)`, or for a closed stage gives its earlier answer.
 
         This is what keeps a long test cheap. The function must be pure and defined at module level,
         may read only this stage, earlier readings and the test's settings, and takes arguments that
         compare with ==. Its answer must not hold the stage or the record, or they are never freed.
         """
+        if not self.closed:
+            return function(self, *arguments)
         key = (function, self.number, self.rows.start)
-        state = (self.rows.stop, self.closed, self.start_s, self.loaded_s, arguments)
+        state = (self.rows.stop, self.start_s, self.loaded_s, arguments)
         known = self.record.remembered.get(key)
         if known is None or known[0] != state:
             known = self.record.remembered[key] = (state, function(self, *arguments))

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis import failure
 from analysis.outcome import Array, Undetermined, first_read
-from analysis.spikes import honest
+from analysis.spikes import Rows, honest
 from analysis.triaxial.curve import Curve
 from analysis.triaxial.stiffness import Dilation, Modulus, dilation, initial_modulus, secant_modulus
 
@@ -33,6 +33,9 @@ class Strength:
     initial_modulus: Modulus | Undetermined
     e50: Modulus | Undetermined
     dilation: Dilation | Undetermined
+    drop: (
+        float  # the share of the greatest deviator stress, at any strain, since lost
+    )
 
     @property
     def t(self) -> float:
@@ -74,7 +77,9 @@ def strength(
     dilation_window: float = 0.01,
 ) -> Strength | Undetermined:
     """Find failure. `strain` is the limit for a peak or a stress ratio, else the place itself."""
-    point = _failure_point(curve, criterion, abs(strain), finished)
+    x, y = curve.in_direction(curve.axial_strain), curve.in_direction(curve.deviator)
+    kept = honest(x, y)
+    point = _failure_point(curve, criterion, abs(strain), finished, kept)
     if isinstance(point, Undetermined):
         return point
     at, deviator = curve.direction * point.x, point.read(curve.deviator)
@@ -88,8 +93,8 @@ def strength(
     radial = read(curve.radial_stress, "cell pressure")
     pore = read(curve.pore_pressure, "pore pressure")
     sigma3 = _plus(radial, min(deviator, 0))
-    rise = honest(curve.direction * curve.axial_strain, curve.direction * curve.deviator)
-    rise = rise[rise <= max(point.between)]
+    excess = _excess(curve, pore)
+    rise = kept[: np.searchsorted(kept, max(point.between), side="right")]
     loading = curve.axial_strain[rise], curve.deviator[rise], deviator
     return Strength(
         criterion=criterion,
@@ -98,22 +103,23 @@ def strength(
         deviator=deviator,
         sigma3=sigma3,
         pore_pressure=pore,
-        excess_pore_pressure=_excess(curve, pore),
+        excess_pore_pressure=excess,
         sigma3_effective=pore if isinstance(pore, Undetermined) else _plus(sigma3, -pore),
-        skempton_a=_skempton_a(curve, deviator, radial, _excess(curve, pore)),
+        skempton_a=_skempton_a(curve, deviator, radial, excess),
         volumetric_strain=read(curve.volumetric_strain, "volume change"),
         initial_modulus=initial_modulus(*loading, initial_share),
         e50=secant_modulus(*loading),
         dilation=dilation(curve.axial_strain, curve.volumetric_strain, at, dilation_window),
+        drop=failure.drop(x, y, kept=kept),
     )
 
 
 def _failure_point(
-    curve: Curve, criterion: Criterion, strain: float, finished: bool
+    curve: Curve, criterion: Criterion, strain: float, finished: bool, kept: Rows
 ) -> failure.Failure | Undetermined:
-    x, y = curve.direction * curve.axial_strain, curve.direction * curve.deviator
+    x, y = curve.in_direction(curve.axial_strain), curve.in_direction(curve.deviator)
     if criterion == "strain":
-        return failure.at(x, y, strain)
+        return failure.at(x, y, strain, kept=kept)
     if criterion == "pick":
         return failure.pick(x, y, strain)
     if criterion == "stress-ratio":
@@ -121,8 +127,8 @@ def _failure_point(
         s = curve.s_effective
         if len(s) and not (s > 0).any():
             return Undetermined("the stress ratio needs cell and pore pressures")
-        y = y / 2 / np.where(s > 0, s, np.nan)
-    return failure.peak(x, y, strain, finished=finished)
+        return failure.peak(x, y / 2 / np.where(s > 0, s, np.nan), strain, finished=finished)
+    return failure.peak(x, y, strain, finished=finished, kept=kept)
 
 
 def _read_near(point: failure.Failure, strain: Array, channel: Array) -> float | None:
@@ -143,7 +149,8 @@ def _excess(curve: Curve, pore: float | Undetermined) -> float | Undetermined:
     """A transducer that came to life part-way through cannot tell how much built up."""
     if isinstance(pore, Undetermined):
         return pore
-    first = first_read(np.where(np.isfinite(curve.pore_pressure), curve.axial_strain, np.nan))
+    both = np.isfinite(curve.pore_pressure) & np.isfinite(curve.axial_strain)
+    first = curve.axial_strain[np.argmax(both)] if both.any() else np.nan
     if not abs(first - first_read(curve.axial_strain)) <= WIDEST_GAP / 10:
         return Undetermined("the pore pressure at the start of shear is not known")
     return pore - first_read(curve.pore_pressure)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.outcome import Array, first_read
+from analysis.readings import median
 from analysis.triaxial.corrections import KN_PER_KPA_MM2, Corrections
 from analysis.triaxial.size import Shape, Size, corrected_area
 
@@ -47,6 +48,10 @@ class Curve:
     def direction(self) -> int:
         """1 in compression, -1 in extension."""
         return direction_of(self.axial_strain)
+
+    def in_direction(self, values: Array) -> Array:
+        """A strain or a stress, counted positive in the direction of loading."""
+        return values if self.direction > 0 else -values
 
     @cached_property
     def radial_effective(self) -> Array:
@@ -104,13 +109,13 @@ def shear_curve(
     if fix.ram:
         load = fix.ram.net_load(load, cell, direction_of(strain))
 
-    volumetric = _each(0.0 if volume_change_mm3 is None else volume_change_mm3, travel)
-    volumetric = volumetric / size.volume
-    # The area hardly feels the volume, so a lost volume reading does not cost the stress.
-    carried = np.nan_to_num(fill_gaps(volumetric))
+    none = volumetric = carried = _each(0.0, travel)
+    if volume_change_mm3 is not None:
+        volumetric = _each(volume_change_mm3, travel) / size.volume
+        # The area hardly feels the volume, so a lost volume reading does not cost the stress.
+        carried = np.nan_to_num(fill_gaps(volumetric))
     area = corrected_area(size.area, strain, carried, shape)
 
-    none = _each(0.0, travel)
     membrane = fix.membrane.deviator(size.diameter, strain) if fix.membrane else none
     strips = fix.filter_strips.deviator(size.diameter, strain) if fix.filter_strips else none
     return Curve(
@@ -127,7 +132,7 @@ def shear_curve(
 
 def direction_of(axial_strain: Array) -> int:
     read = axial_strain[np.isfinite(axial_strain)]
-    return -1 if len(read) and np.median(read) < -SMALLEST_EXTENSION else 1
+    return -1 if len(read) and median(read) < -SMALLEST_EXTENSION else 1
 
 
 def fill_gaps(values: Array) -> Array:
@@ -135,7 +140,8 @@ def fill_gaps(values: Array) -> Array:
     present = np.isfinite(values)
     if present.all() or not present.any():
         return values
-    filled: Array = np.interp(np.arange(len(values)), np.flatnonzero(present), values[present])
+    filled = values.copy()
+    filled[~present] = np.interp(np.flatnonzero(~present), np.flatnonzero(present), values[present])
     return filled
 
 

@@ -80,9 +80,8 @@ def corrected_area(
     with np.errstate(divide="ignore", invalid="ignore"):
         k = (1 - volumetric_strain) / (1 - axial_strain)
         possible = (axial_strain < 1) & (k > 0.2)
-        ratio = {
-            "cylinder": k,
-            "barrel": ((np.sqrt(30 * k - 5) - 1) / 4) ** 2,
-            "none": np.ones_like(k),
-        }[shape]
+        if shape == "barrel":
+            ratio = ((np.sqrt(30 * k - 5) - 1) / 4) ** 2
+        else:
+            ratio = {"cylinder": k, "none": 1.0}[shape]
     return np.where(possible, area_mm2 * ratio, np.nan)

@@ -1,6 +1,6 @@
 """The root-time and log-time plots of a stage, with their constructions and movable picks."""
 
-from weakref import WeakKeyDictionary
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,36 +8,56 @@ from numpy.typing import ArrayLike
 from analysis.consolidation import Curve, Fit, LogTime, RootTime
 from analysis.consolidation.curve import Span
 from daq.kinds.consolidation.reduction import StageConsolidation, placed
-from daq.plot import Axis, Pick, Plot, Series, Style
+from daq.plot import Axis, OnDemand, Pick, Plot, Series, Style
 from daq.quantities import Quantity
+from daq.record import Record
 
 SETTLEMENT = Axis("Settlement", Quantity.LENGTH, downward=True)
 VOLUME_CHANGE = Axis("Volume change ΔV", Quantity.VOLUME, downward=True)
 _ROOT_TIME = Axis("Time since loading t (root scale)", Quantity.TIME, "root", from_zero=True)
 _LOG_TIME = Axis("Time since loading t", Quantity.TIME, "log")
 _SPARSE = 150  # so few readings are drawn one by one
-# A closed stage is found only once, so its plots too are the same from one reading to the next.
-_DRAWN: WeakKeyDictionary[StageConsolidation, dict[Axis, tuple[Plot, Plot]]] = WeakKeyDictionary()
 
 
-def time_plots(found: StageConsolidation, axis: Axis = SETTLEMENT) -> tuple[Plot, ...]:
+def time_plots(
+    found: StageConsolidation, record: Record, axis: Axis = SETTLEMENT
+) -> tuple[Plot, ...]:
     """Root time leads until the log-time construction can be drawn."""
-    if not found.time.size:
+    if not found.count:
         return ()
-    known = _DRAWN.setdefault(found, {})
-    if axis not in known:
-        known[axis] = (_root_plot(found, axis), _log_plot(found, axis))
-    plots = known[axis]
-    return plots[::-1] if isinstance(found.drawn.log_time, LogTime) else plots
+    at = placed(found.drawn)
+    root = Plot(
+        f"root-time-{_place(found)}",
+        f"{found.title}: root time",
+        _ROOT_TIME,
+        axis,
+        OnDemand(partial(_root_time, found, record)),
+        found.stage,
+        _picks(found, "early", "Early line", at.early),
+    )
+    log = Plot(
+        f"log-time-{_place(found)}",
+        f"{found.title}: log time",
+        _LOG_TIME,
+        axis,
+        OnDemand(partial(_log_time, found, record)),
+        found.stage,
+        (
+            *([] if at.t1 is None else [_pick(found, "t1", "t1 for d0", at.t1)]),
+            *_picks(found, "tangent", "Tangent", at.steep),
+            *_picks(found, "late", "Late line", at.late),
+        ),
+    )
+    return (log, root) if isinstance(found.drawn.log_time, LogTime) else (root, log)
 
 
-def _root_plot(found: StageConsolidation, axis: Axis) -> Plot:
+def _root_time(found: StageConsolidation, record: Record) -> list[Series]:
     root, log = found.drawn.root_time, found.drawn.log_time
     # A day of creep would squeeze the construction into a corner; the log-time plot shows it.
     until = np.inf
     if isinstance(root, RootTime) and isinstance(log, LogTime):
         until = max(6 * root.t90, 2 * log.t100)
-    series = _readings(found, 0.0, until)
+    series = _readings(found, record, 0.0, until)
     if isinstance(root, RootTime):
         end = 1.25 * root.t90
         series += [
@@ -46,13 +66,11 @@ def _root_plot(found: StageConsolidation, axis: Axis) -> Plot:
             _mark("d0", 0, root.d0, 1),
             _mark("t90", root.t90, root.d90, 2),
         ]
-    picks = _picks(found, "early", "Early line", placed(found.drawn).early)
-    key, title = f"root-time-{_place(found)}", f"{found.title}: root time"
-    return Plot(key, title, _ROOT_TIME, axis, tuple(series), found.stage, picks)
+    return series
 
 
-def _log_plot(found: StageConsolidation, axis: Axis) -> Plot:
-    series = _readings(found, 1e-3, np.inf)
+def _log_time(found: StageConsolidation, record: Record) -> list[Series]:
+    series = _readings(found, record, 1e-3, np.inf)
     if isinstance(fit := found.drawn.fit, Fit):
         until = fit.span[1] if found.primary_ended else max(fit.span[1], fit.t100)
         times = np.geomspace(fit.span[0], until, 120)
@@ -60,14 +78,7 @@ def _log_plot(found: StageConsolidation, axis: Axis) -> Plot:
         series.append(Series(name, times, fit.at(times), Style.FIT, 3))
     if isinstance(log := found.drawn.log_time, LogTime):
         series += _casagrande(log)
-    at = placed(found.drawn)
-    picks = (
-        *([] if at.t1 is None else [_pick(found, "t1", "t1 for d0", at.t1)]),
-        *_picks(found, "tangent", "Tangent", at.steep),
-        *_picks(found, "late", "Late line", at.late),
-    )
-    key, title = f"log-time-{_place(found)}", f"{found.title}: log time"
-    return Plot(key, title, _LOG_TIME, axis, tuple(series), found.stage, picks)
+    return series
 
 
 def _casagrande(log: LogTime) -> list[Series]:
@@ -83,10 +94,11 @@ def _casagrande(log: LogTime) -> list[Series]:
     ]
 
 
-def _readings(found: StageConsolidation, start: float, end: float) -> list[Series]:
-    shown = slice(*np.searchsorted(found.time, (start, end)))
-    time, movement = found.time[shown], found.movement[shown]
-    if found.time.size > _SPARSE:
+def _readings(found: StageConsolidation, record: Record, start: float, end: float) -> list[Series]:
+    time = found.time(record)
+    shown = slice(*np.searchsorted(time, (start, end)))
+    time, movement = time[shown], found.movement(record)[shown]
+    if found.count > _SPARSE:
         return [Series("Readings", time, movement)]
     if not isinstance(curve := found.drawn.curve, Curve):
         return [Series("Readings", time, movement, Style.JOINED_POINTS)]

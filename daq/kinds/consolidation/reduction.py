@@ -1,5 +1,6 @@
 """From a stage's readings and the reviewer's picks to its constructions and its forecast."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from analysis.consolidation import Consolidation, Curve, Picks, consolidate, loa
 from analysis.consolidation.curve import Span
 from analysis.outcome import Array, Undetermined
 from daq.kinds.kind import Outlook
-from daq.record import StageReadings
+from daq.record import Record, StageReadings
 from daq.setup.review import TimePicks
 
 _NO_TIME = Undetermined("the log has no times")
@@ -16,21 +17,36 @@ _NO_TIME = Undetermined("the log has no times")
 
 @dataclass(frozen=True, eq=False)
 class StageConsolidation:
-    """Holds neither stage nor record, so `StageReadings.once` may remember it."""
+    """Holds no readings, so `StageReadings.once` may remember a month of them at little cost."""
 
     stage: int
     part: int
     """Counts the increments of a stage in which the stress changes; otherwise 1."""
     title: str
-    time: Array
-    """Seconds since loading, of the readings from then on."""
-    movement: Array
+    rows: slice
+    movement_of: Callable[[StageReadings], Array]
+    count: int
+    """Of the readings from loading on: the last of its rows. Nil in a log with no times."""
     loaded_s: float
     """Test time."""
     found_after: float | None
     """How long into the stage the load went on, where only the readings showed it."""
     stated: TimePicks
     drawn: Consolidation
+
+    def time(self, record: Record) -> Array:
+        """Seconds since loading, of the readings from then on."""
+        clock = np.empty(0) if record.time_s is None else record.time_s
+        return clock[self.rows.stop - self.count : self.rows.stop] - self.loaded_s
+
+    def movement(self, record: Record) -> Array:
+        return self.since_loading(
+            self.movement_of(replace(record.stages[self.stage - 1], rows=self.rows))
+        )
+
+    def since_loading(self, values: Array) -> Array:
+        """Of values that are one to a row, those that go with `time`."""
+        return values[len(values) - self.count :]
 
     @property
     def t50(self) -> float | Undetermined:
@@ -59,20 +75,23 @@ class StageConsolidation:
 
 
 def reduce_consolidation(
-    stage: StageReadings, movement: Array, title: str | None = None, part: int = 1
+    stage: StageReadings,
+    movement_of: Callable[[StageReadings], Array],
+    title: str | None = None,
+    part: int = 1,
 ) -> StageConsolidation:
-    """`movement` is a settlement or a volume change for each reading, NaN where it is missing.
+    """`movement_of` gives a settlement or a volume change for each reading, NaN if it is missing.
 
-    Give it from the start of the stage: the plots show it as it is. This takes some 15 ms, so call
-    it from a function given to `stage.once`.
+    It counts from the start of the stage, and is kept for the plots, so it must hold no readings.
+    This takes some 15 ms: call it from a function given to `stage.once`.
     """
     picks = stage.record.spec.review.picks(stage.number)
     stated = picks if part == 1 else picks.increments.get(part, TimePicks())
-    named = (stage.number, part, title or stage.title)
+    named = (stage.number, part, title or stage.title, stage.rows, movement_of)
     if (clock := stage.time_s) is None:
         nothing = Consolidation(0.0, _NO_TIME, _NO_TIME, _NO_TIME, _NO_TIME, _NO_TIME)
-        return StageConsolidation(*named, np.empty(0), np.empty(0), 0.0, None, stated, nothing)
-    found = None
+        return StageConsolidation(*named, 0, 0.0, None, stated, nothing)
+    movement, found = movement_of(stage), None
     if stated.loaded_after is not None:
         loaded_s = stage.start_s + stated.loaded_after
     else:
@@ -85,8 +104,8 @@ def reduce_consolidation(
     drawn = consolidate(time, movement, Picks(loaded_at=0.0))
     if (own := _own_picks(stated, drawn)) != Picks(loaded_at=0.0):
         drawn = consolidate(time, movement, own)
-    since = slice(int(np.searchsorted(time, 0.0)), None)
-    return StageConsolidation(*named, time[since], movement[since], loaded_s, found, stated, drawn)
+    count = len(time) - int(np.searchsorted(time, 0.0))
+    return StageConsolidation(*named, count, loaded_s, found, stated, drawn)
 
 
 def placed(drawn: Consolidation) -> Picks:

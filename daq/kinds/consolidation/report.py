@@ -31,7 +31,7 @@ def consolidation_report(found: StageConsolidation, unit: str = "mm") -> dict[st
         }
 
     return {
-        "loaded_at_s": None if not found.time.size else found.loaded_s,
+        "loaded_at_s": found.loaded_s if found.count else None,
         "t50_s": found.t50,
         "t90_s": found.t90,
         "t100_s": found.t100,

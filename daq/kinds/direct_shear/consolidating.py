@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.direct_shear import drained_rate
-from analysis.outcome import Undetermined, first_read, last_read
+from analysis.outcome import Array, Undetermined, first_read, last_read
 from analysis.standards import preset
 from daq.kinds.consolidation import StageConsolidation, reduce_consolidation
 from daq.kinds.direct_shear.stresses import normal_stress
@@ -41,18 +41,22 @@ def consolidate(stage: StageReadings) -> Consolidating | None:
     gauge = stage.channel("vertical_displacement")
     if gauge is None:
         return None
-    before = stage.before("vertical_displacement")
-    movement = gauge - (first_read(gauge) if before is None else before)
-    curve = reduce_consolidation(stage, movement)
+    curve = reduce_consolidation(stage, _settlement)
     since_start = last_read(gauge) - first_read(stage.record.kept["vertical_displacement"])
     return Consolidating(
         curve=curve,
         closed=stage.closed,
         normal=_known(last_read(normal_stress(stage))),
-        settlement=_known(last_read(movement)),
+        settlement=_known(last_read(_settlement(stage))),
         height=_known((stage.record.spec.specimen.height or np.nan) - since_start),
         advice=_advice(stage, curve),
     )
+
+
+def _settlement(stage: StageReadings) -> Array:
+    gauge = stage.record.kept["vertical_displacement"][stage.rows]
+    before = stage.before("vertical_displacement")
+    return gauge - (first_read(gauge) if before is None else before)
 
 
 def _advice(stage: StageReadings, curve: StageConsolidation) -> Advice | Undetermined:
@@ -65,7 +69,7 @@ def _advice(stage: StageReadings, curve: StageConsolidation) -> Advice | Undeter
         return time
     drawn = (curve.drawn.root_time, curve.drawn.log_time)
     primary = max(abs(one.d100 - one.d0) for one in drawn if not isinstance(one, Undetermined))
-    if primary < LEAST_PRIMARY * abs(last_read(curve.movement)):
+    if primary < LEAST_PRIMARY * abs(last_read(_settlement(stage))):
         return Undetermined("the specimen settled almost at once, so drainage sets no rate")
     displacement = spec.review.expected_displacement or EXPECTED_DISPLACEMENT
     return Advice(factor * time, displacement, f"{factor:g} {name}")

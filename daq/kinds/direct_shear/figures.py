@@ -20,7 +20,7 @@ SHEAR_STRESS = Axis("Shear stress τ", Quantity.STRESS, from_zero=True)
 
 
 def plots(found: Findings, record: Record) -> list[Plot]:
-    drawn = [plot for stage in found.consolidations for plot in time_plots(stage.curve)]
+    drawn = [plot for stage in found.consolidations for plot in time_plots(stage.curve, record)]
     for number, shearing in enumerate(found.shearings, 1):
         # They stay with the stage in hand, through any way back, until the load changes.
         stage = shearing.traverses[-1].stages[1]

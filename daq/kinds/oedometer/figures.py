@@ -31,8 +31,9 @@ def plots(found: Findings, record: Record) -> list[Plot]:
         stated = record.spec.review.compression
         drawn += [_compression(curve, found, stated), *_other_yield_plots(curve, found, stated)]
     drawn += _cv(found)
+    axis = SETTLEMENT if found.ring.in_mm else _STRAIN
     for increment in found.increments:
-        drawn += time_plots(increment.consolidation, SETTLEMENT if found.ring.in_mm else _STRAIN)
+        drawn += time_plots(increment.consolidation, record, axis)
     return drawn
 
 

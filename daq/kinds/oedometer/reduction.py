@@ -185,7 +185,7 @@ def _temperature(record: Record, step: Step, notes: Notes) -> tuple[float | None
 def _too_young(steps: tuple[Step, ...]) -> bool:
     """Half an increment's settlement, drawn at its full stress, would bend Cc the wrong way."""
     last = steps[-1]
-    if last.closed or last.consolidation is None or not last.consolidation.time.size:
+    if last.closed or last.consolidation is None or not last.consolidation.count:
         return False
     ahead = last.consolidation.drawn.forecast
     if last.elapsed >= _A_DAYS_WORK_S or (not isinstance(ahead, Undetermined) and ahead.finished):

@@ -44,7 +44,7 @@ def _increment(increment: Increment) -> dict[str, object]:
         "av_m2_per_mn": _times(increment.av, 1000),
         "temperature_c": increment.temperature,
     }
-    if not increment.consolidation.time.size:
+    if not increment.consolidation.count:
         return report
     return report | {
         "cv_m2_per_yr": {method: _times(cv, M2_PER_YEAR) for method, cv in increment.cv.items()},
@@ -112,7 +112,7 @@ def progress(found: Findings, record: Record) -> Progress:
         else Value("Strain", moved, Quantity.PERCENT),
     )
     strain = abs(moved) / ring.height if ring.height else None
-    if (stage := step.consolidation) is None or not stage.time.size:
+    if (stage := step.consolidation) is None or not stage.count:
         return Progress(tuple(v for v in values if v.value is not None), strain)
     shown = tuple(v for v in (*values, *progress_values(stage)) if v.value is not None)
     return Progress(shown, strain, outlook=stage.outlook, primary_ended=stage.primary_ended)

@@ -1,6 +1,7 @@
 """What the readings of one stage say: a step for each load in it. Remembered stage by stage."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -77,7 +78,7 @@ def _changed_at(stage: StageReadings, gauge: Gauge, time: Array, row: int) -> fl
 def _step(
     piece: StageReadings, gauge: Gauge, stress: float | None, number: int, part: int
 ) -> Step | None:
-    settlement = gauge.settlement(piece.record.kept[gauge.role][piece.rows])
+    settlement = _settlement(gauge, 0.0, piece)
     present = np.flatnonzero(np.isfinite(settlement))
     if not present.size:
         return None
@@ -94,10 +95,14 @@ def _step(
     consolidation = None
     if piece.spec.kind in LOADING_STAGES and not opening:
         title = piece.spec.name if part == 1 and piece.spec.name else _title(number, stress)
-        consolidation = reduce_consolidation(piece, settlement - start, title, part)
+        consolidation = reduce_consolidation(piece, partial(_settlement, gauge, start), title, part)
     return Step(
         piece.rows, stress, start, end, elapsed, _temperature(piece), piece.closed, consolidation
     )
+
+
+def _settlement(gauge: Gauge, start: float, piece: StageReadings) -> Array:
+    return gauge.settlement(piece.record.kept[gauge.role][piece.rows]) - start
 
 
 def _title(number: int, stress: float | None) -> str:

@@ -27,7 +27,7 @@ def summary(found: Findings, record: Record) -> list[Block]:
     blocks: list[Block] = [specimen_section(replace(found.specimen, initial=initial))]
     if last := found.under_way:
         blocks.append(Section(last.consolidation.title, consolidation_values(last.consolidation)))
-    timed = [increment for increment in found.increments if increment.consolidation.time.size]
+    timed = [increment for increment in found.increments if increment.consolidation.count]
     blocks += _grid("Increments", [_state(increment) for increment in found.increments])
     blocks += _grid("Consolidation", [_coefficients(increment) for increment in timed])
     blocks += _grid("Constructions", [_construction(increment) for increment in timed])

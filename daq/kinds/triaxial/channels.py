@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.outcome import Array, Undetermined, first_read
+from analysis.readings import last_few, median, steps
 from analysis.spikes import SPARSE_LOG
 from analysis.triaxial.at_failure import WIDEST_GAP
 from daq.kinds.triaxial.findings import Number
@@ -17,7 +18,7 @@ LEAP = {"axial_displacement": 0.2, "volume_change": 200.0}  # mm and mm3 in one 
 def read(stage: StageReadings, role: str) -> Array | None:
     """The channel if it has any reading in this stage, or else the value that the stage states."""
     values = stage.channel(role)
-    if values is not None and np.isfinite(values).any():
+    if values is not None and np.isfinite(first_read(values)):
         return values
     stated = getattr(stage.spec, role, None)
     return None if stated is None else np.full(stage.count, stated, dtype=float)
@@ -40,7 +41,7 @@ def first(values: Array | None, role: str) -> Number:
 
 def latest(values: Array | None, role: str) -> Number:
     """The last reading; in a dense log, the median of the last three, which sheds a spike."""
-    present = np.empty(0) if values is None else values[np.isfinite(values)]
+    present = np.empty(0) if values is None else last_few(values, SPARSE_LOG + 1)
     if not len(present):
         return _missing(role)
     return float(np.median(present[-3:]) if len(present) > SPARSE_LOG else present[-1])
@@ -77,7 +78,7 @@ def travel(
         moved = values - _origin(stage, role, values, carried is not None) + (carried or 0.0)
         parts.append(moved)
         carried = first_read(moved[::-1])
-    return np.concatenate(parts)
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def _without_stale_start(stage: StageReadings, role: str, values: Array) -> Array:
@@ -87,9 +88,9 @@ def _without_stale_start(stage: StageReadings, role: str, values: Array) -> Arra
     """
     if stage.spec.kind != "shear" or role not in LEAP or len(values) < 4:
         return values
-    steps = np.abs(np.diff(values[:4]))
+    moves = steps(values[:4])
     took = np.ones(3) if stage.time_s is None else np.diff(stage.time_s[:4])
-    if steps[0] > np.maximum(LEAP[role], 20 * steps[1:].max()) and took[0] <= 5 * took[1:].max():
+    if moves[0] > np.maximum(LEAP[role], 20 * moves[1:].max()) and took[0] <= 5 * took[1:].max():
         return np.append(np.nan, values[1:])
     return values
 
@@ -119,27 +120,30 @@ def between_readings(values: Array, clock: Array | None) -> Array:
     if present.all() or not present.any():
         return values
     at = np.arange(len(values), dtype=float) if clock is None else clock
-    filled = np.interp(at, at[present], values[present], left=np.nan, right=np.nan)
-    return np.where(present, values, filled)
+    filled = values.copy()
+    filled[~present] = np.interp(at[~present], at[present], values[present], np.nan, np.nan)
+    return filled
 
 
 def bridged(values: Array, strain: Array) -> Array:
     """A slow channel in the rows between its own. A real gap in it stays a gap."""
-    rows = np.flatnonzero(np.isfinite(values))
-    if len(rows) in (0, len(values)):
+    present = np.isfinite(values)
+    if present.all() or not present.any():
         return values
-    everywhere = np.arange(len(values))
-    following = np.searchsorted(rows, everywhere)
+    rows, lacking = np.flatnonzero(present), np.flatnonzero(~present)
+    following = np.searchsorted(rows, lacking)
     before, after = rows[np.maximum(following - 1, 0)], rows[np.minimum(following, len(rows) - 1)]
-    steps = np.abs(np.diff(strain[rows]))
-    steps = steps[np.isfinite(steps)]
-    widest = max(WIDEST_GAP, 1.5 * np.median(steps) if len(steps) > 4 else 0)
+    usual = steps(strain[rows])
+    usual = usual[np.isfinite(usual)]
+    widest = max(WIDEST_GAP, 1.5 * median(usual) if len(usual) > 4 else 0)
     near = np.where(
         before == after,
-        np.abs(strain - strain[before]) <= WIDEST_GAP / 5,
+        np.abs(strain[lacking] - strain[before]) <= WIDEST_GAP / 5,
         np.abs(strain[after] - strain[before]) <= widest,
     )
-    return np.where(near, np.interp(everywhere, rows, values[rows]), values)
+    filled = values.copy()
+    filled[lacking[near]] = np.interp(lacking[near], rows, values[rows])
+    return filled
 
 
 def swing(values: Array) -> float:
@@ -148,4 +152,4 @@ def swing(values: Array) -> float:
     if len(present) < 6:
         return 0.0
     parts = np.array_split(present, min(10, len(present) // 3))
-    return float(np.ptp([np.median(part) for part in parts]))
+    return float(np.ptp([median(part) for part in parts]))

@@ -12,7 +12,8 @@ from daq.kinds.consolidation import SETTLEMENT, VOLUME_CHANGE, time_plots
 from daq.kinds.failure import readings
 from daq.kinds.triaxial.envelopes import Member, members_of, own_envelopes
 from daq.kinds.triaxial.findings import Consolidated, Findings, Shear
-from daq.plot import Axis, Pick, Plot, Series, Style
+from daq.kinds.triaxial.preparation import dissipated
+from daq.plot import Axis, OnDemand, Pick, Plot, Series, Style
 from daq.quantities import Quantity
 from daq.record import Record, StageReadings
 from daq.roles import title_of
@@ -60,10 +61,9 @@ def plots(test: Findings, record: Record) -> list[Plot]:
         if stage.spec.kind in ("saturation", "b-check", "hold") and stage.count:
             drawn += _pressures(stage)
     for consolidated in test.consolidations:
-        drawn += time_plots(
-            consolidated.course, VOLUME_CHANGE if consolidated.by_volume else SETTLEMENT
-        )
-        drawn += _dissipation(consolidated)
+        axis = VOLUME_CHANGE if consolidated.by_volume else SETTLEMENT
+        drawn += time_plots(consolidated.course, record, axis)
+        drawn += _dissipation(consolidated, record)
     members = members_of([("", test)])
     for member in members:
         drawn += _shear_plots(member)
@@ -184,21 +184,18 @@ def _pressures(stage: StageReadings) -> list[Plot]:
     )
 
 
-def _dissipation(stage: Consolidated) -> list[Plot]:
-    time, gone = stage.course.time, stage.dissipation_curve
-    if gone is None or len(time) < 2:
+def _dissipation(stage: Consolidated, record: Record) -> list[Plot]:
+    course = stage.course
+    if isinstance(stage.dissipation, Undetermined) or course.count < 2:
         return []
-    start = int(np.searchsorted(time, 0.0, side="right"))
-    series = Series("", time[start:], gone[len(gone) - len(time) + start :])
+
+    def series() -> Iterator[Series]:
+        gone = dissipated(record.stages[stage.stage - 1], stage.back_pressure, course)
+        if not isinstance(gone, Undetermined):
+            time = course.time(record)
+            yield Series("", time[time > 0], course.since_loading(gone)[time > 0])
+
     x = Axis("Time since loading t", Quantity.TIME, "log")
     y = Axis("Pore pressure dissipated", Quantity.PERCENT, downward=True)
-    return [
-        Plot(
-            f"dissipation-{stage.stage}",
-            f"{stage.title}: dissipation",
-            x,
-            y,
-            (series,),
-            stage.stage,
-        )
-    ]
+    key, title = f"dissipation-{stage.stage}", f"{stage.title}: dissipation"
+    return [Plot(key, title, x, y, OnDemand(series), stage.stage)]

@@ -51,7 +51,6 @@ class Consolidated:
     volumetric_strain: Number
     axial_strain: Number
     dissipation: Number
-    dissipation_curve: Array | None
     mv: Number
     cv: Number
     rate: AdvisedRate | Undetermined

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.outcome import Array, Undetermined, first_read
+from analysis.outcome import Array, Undetermined, last_read
 from analysis.triaxial import Size, astm_rate, bs_rate, dissipation, skempton_b
 from analysis.triaxial.rate import AdvisedRate, isotropic_cv
 from analysis.triaxial.saturation import BValue
@@ -82,9 +82,8 @@ def _changed(size: Size, shortening: Number, loss: Number) -> Size | Undetermine
 def consolidate(stage: StageReadings, start: Size | Undetermined) -> Consolidated:
     spec = stage.record.spec
     volume, height = travel([stage], "volume_change"), travel([stage], "axial_displacement")
-    movement = next((m for m in (volume, height) if m is not None), np.full(stage.count, np.nan))
     title = stage.spec.name or f"Consolidation (stage {stage.number})"
-    course = reduce_consolidation(stage, movement, title)
+    course = reduce_consolidation(stage, _movement, title)
 
     loss, shortening = latest(volume, "volume_change"), latest(height, "axial_displacement")
     if spec.triaxial.size_method == "isotropic":
@@ -95,7 +94,7 @@ def consolidate(stage: StageReadings, start: Size | Undetermined) -> Consolidate
     cells, pores = read(stage, "cell_pressure"), read(stage, "pore_pressure")
     cell = latest(cells, "cell_pressure")
     back = latest(read(stage, "back_pressure"), "back_pressure")
-    gone = _dissipation(pores, back, course)
+    gone = dissipated(stage, back, course)
     return Consolidated(
         stage=stage.number,
         title=title,
@@ -109,23 +108,29 @@ def consolidate(stage: StageReadings, start: Size | Undetermined) -> Consolidate
         volumetric_strain=volumetric,
         axial_strain=ratio(shortening, start.height if isinstance(start, Size) else start),
         dissipation=gone if isinstance(gone, Undetermined) else latest(gone, "pore_pressure"),
-        dissipation_curve=None if isinstance(gone, Undetermined) else gone,
         mv=ratio(volumetric, _effective_stress_gained(cells, pores)),
         cv=_cv(spec, course, size),
         rate=_advised_rate(spec, course),
     )
 
 
-def _dissipation(
-    pore: Array | None, back: Number, course: StageConsolidation
+def _movement(stage: StageReadings) -> Array:
+    moved = (travel([stage], role) for role in ("volume_change", "axial_displacement"))
+    return next((each for each in moved if each is not None), np.full(stage.count, np.nan))
+
+
+def dissipated(
+    stage: StageReadings, back: Number, course: StageConsolidation
 ) -> Array | Undetermined:
+    """The share of the excess pore pressure that has gone, at each reading."""
     if isinstance(back, Undetermined):
         return back
+    pore = read(stage, "pore_pressure")
     gone = dissipation(np.empty(0) if pore is None else pore, back)
     if isinstance(gone, Undetermined) or isinstance(course.t50, Undetermined):
         return gone
-    early = gone[len(gone) - len(course.time) :][course.time <= course.t50 / 2]
-    if first_read(early[::-1]) > AT_A_DRAIN:
+    early = course.since_loading(gone)[course.time(stage.record) <= course.t50 / 2]
+    if last_read(early) > AT_A_DRAIN:
         return Undetermined("the pore pressure is read at a drain, and fell before the water left")
     return gone
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from analysis import failure
 from analysis.triaxial import Strength
 from analysis.triaxial.saturation import BValue
 from daq.kinds.consolidation import progress_values
@@ -49,7 +48,7 @@ def _consolidation(stage: Consolidated, record: Record) -> Progress:
         isinstance(stage.dissipation, float)
         and stage.dissipation < record.spec.triaxial.least_dissipation
         and isinstance(outlook, Outlook)
-        and course.time[-1] < 2 * (outlook.end_s - course.loaded_s)
+        and course.time(record)[-1] < 2 * (outlook.end_s - course.loaded_s)
     )
     values = (
         *progress_values(course),
@@ -77,16 +76,8 @@ def _shear(shear: Shear, test: Findings, stage: StageReadings) -> Progress:
         return Progress(tuple(values), strain)
     if not at.point.provisional:
         values.append(Value("q at failure", at.deviator, STRESS))
-    return Progress(tuple(values), strain, _drop(shear), failure=status(at.point))
-
-
-def _drop(shear: Shear) -> float:
-    """Since the highest point of all, which may lie past the strain limit."""
-    curve = shear.curve
-    deviator = curve.direction * curve.deviator
-    if not (deviator >= LEAST_PEAK_KPA).any():
-        return 0.0
-    return failure.drop(curve.direction * curve.axial_strain, deviator)
+    bedded = (curve.in_direction(curve.deviator) >= LEAST_PEAK_KPA).any()
+    return Progress(tuple(values), strain, at.drop if bedded else 0.0, failure=status(at.point))
 
 
 _CURVES = {

@@ -100,7 +100,7 @@ def _strain_rate(clock: Array | None, curve: Curve) -> Number:
     if clock is None:
         return Undetermined("the log has no times")
     rows = np.flatnonzero(np.isfinite(curve.axial_strain))
-    strain = curve.direction * curve.axial_strain[rows]
+    strain = curve.in_direction(curve.axial_strain[rows])
     if len(rows) >= 9:  # the lesser of each pair, so that no spike becomes the furthest point
         rows, strain = rows[:-1], np.minimum(strain[:-1], strain[1:])
     reached = np.maximum.accumulate(strain)

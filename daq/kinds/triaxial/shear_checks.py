@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from analysis.outcome import Array, Undetermined, first_read
+from analysis.readings import median, steps
 from analysis.spikes import SPARSE_LOG, Mask
 from analysis.standards import preset
 from analysis.triaxial import Size, Strength
@@ -124,7 +125,7 @@ def _undrained(shear: Shear, stages: Sequence[StageReadings], moving: Mask) -> I
             f"the volume changed by {100 * lost:.2f} % in an undrained stage: "
             "look for an open valve or a leak."
         )
-    read = np.isfinite(curve.pore_pressure[moving]).sum() > 5
+    read = np.count_nonzero(moving & np.isfinite(curve.pore_pressure)) > 5
     dead = read and swing(curve.pore_pressure) < ZERO_KPA and swing(curve.deviator) > 20
     if spec.kind == "triaxial-cu" and dead:
         yield "the pore pressure did not respond to the load: check its valve and transducer."
@@ -152,9 +153,9 @@ def _rate(shear: Shear, spec: TestSpec, advised: AdvisedRate | None) -> Iterator
 
 def _readings(shear: Shear, stages: Sequence[StageReadings], moving: Mask) -> Iterator[str]:
     curve = shear.curve
-    strain, deviator = np.abs(curve.axial_strain), curve.direction * curve.deviator
+    strain, deviator = np.abs(curve.axial_strain), curve.in_direction(curve.deviator)
     loaded = deviator[moving & np.isfinite(deviator)]
-    if len(loaded) > 2 and np.median(loaded) < first_read(deviator) - 2 and loaded.max() <= 0:
+    if len(loaded) > 2 and loaded.max() <= 0 and median(loaded) < first_read(deviator) - 2:
         yield "load and displacement move in opposite senses: check the sign of each."
     channels = {"load": deviator, "pore pressure": curve.pore_pressure}
     if (cell := joined(stages, "cell_pressure")) is not None:
@@ -171,17 +172,19 @@ def _readings(shear: Shear, stages: Sequence[StageReadings], moving: Mask) -> It
 
 def _widest_gap(strain: Array, values: Array) -> tuple[float, float] | None:
     """Only one that is wide in itself and far wider than the channel's usual step."""
-    read = np.isfinite(strain + values)
-    if read.sum() < 2:
+    known = np.isfinite(strain)
+    at = strain[known & np.isfinite(values)]
+    if len(at) < 2 or len(at) == len(strain) < SPARSE_LOG:
         return None
-    if read.all() and (len(read) < SPARSE_LOG or np.abs(np.diff(strain)).max() <= WORRYING_GAP):
-        return None
+    beyond = max(at.min() - np.nanmin(strain), np.nanmax(strain) - at.max())
+    if max(beyond, steps(at).max()) <= WORRYING_GAP:
+        return None  # as is usual, which spares sorting the readings
     # In order of strain, and without the furthest reading, so that a stray one makes no gap.
-    ends = np.sort(strain[np.isfinite(strain)])[[0, -2]]
-    marks = np.sort(np.append(strain[read].clip(*ends), ends))
-    steps = np.diff(marks)
-    widest = int(np.argmax(steps))
-    if steps[widest] <= max(WORRYING_GAP, 5 * np.median(steps)):
+    ends = np.sort(strain[known])[[0, -2]]
+    marks = np.sort(np.append(at.clip(*ends), ends))
+    gaps = np.diff(marks)
+    widest = int(np.argmax(gaps))
+    if gaps[widest] <= max(WORRYING_GAP, 5 * median(gaps)):
         return None
     return float(marks[widest]), float(marks[widest + 1])
 

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 
@@ -15,16 +17,24 @@ from daq.setup.test_file import parse_test
 CLAY = Soil(cv=0.05, primary=0.8, immediate=0.1, creep=0.05)
 
 
-def reduced(times=LOGGED, wait=0.0, **picks):
-    """Of a stage that begins 1000 s into its test."""
+def recorded(times=LOGGED, wait=0.0, **picks):
+    """A stage that begins 1000 s into its test."""
     spec = parse_test({"name": "A", "kind": "oedometer", "review": {"stages": {"1": picks}}})
     movement = CLAY.read(times - wait, np.random.default_rng(1))
-    record = Record(spec, {"x": movement}, 1000 + times, (StageStart(0, 1000, None),))
-    return reduce_consolidation(record.stages[0], movement)
+    return Record(spec, {"x": movement}, 1000 + times, (StageStart(0, 1000, None),))
+
+
+def channel_x(stage):
+    return stage.channel("x")
+
+
+def reduced(*readings, **picks):
+    return reduce_consolidation(recorded(*readings, **picks).stages[0], channel_x)
 
 
 def picks_of(found):
-    return {pick.key.split(".")[-1]: pick for plot in time_plots(found) for pick in plot.picks}
+    plots = time_plots(found, recorded())
+    return {pick.key.split(".")[-1]: pick for plot in plots for pick in plot.picks}
 
 
 def test_the_outlook_is_in_test_time_and_allows_for_the_operators_wait():
@@ -57,6 +67,17 @@ def test_a_construction_that_failed_still_offers_its_picks():
 
 
 def test_the_marks_lie_on_the_readings():
-    marks = {s.name: s for plot in time_plots(reduced()) for s in plot.series}
+    marks = {s.name: s for plot in time_plots(reduced(), recorded()) for s in plot.series}
     for name in "t50", "t90":
         assert marks[name].y == pytest.approx(CLAY.settlement(marks[name].x), abs=0.002)
+
+
+def test_what_is_remembered_of_a_stage_holds_none_of_its_readings_but_its_plots_show_them_all():
+    times = np.arange(86_400.0)
+    record = recorded(times)
+    found = reduce_consolidation(record.stages[0], channel_x)
+    assert len(pickle.dumps(found)) < times.nbytes / 10
+    log_time, _ = time_plots(found, record)
+    drawn = next(series for series in log_time.series if series.name == "Readings")
+    assert np.array_equal(drawn.x, times[1:])
+    assert np.array_equal(drawn.y, record.channels["x"][1:])
