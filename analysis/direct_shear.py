@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.outcome import Array, Line, Undetermined
+from analysis.regression import fit_line
 from analysis.specimen import circle_area
 from analysis.spikes import Mask, honest, strays
 
@@ -174,11 +175,9 @@ def dilation(displacement: ArrayLike, settlement: ArrayLike, at: float) -> Dilat
     near = kept[distance <= max(DILATION_WINDOW, np.partition(distance, 2)[2]) + 1e-9]
     if np.ptp(x[near]) < DILATION_WINDOW / 5 or distance.min() > 4 * DILATION_WINDOW:
         return Undetermined("there are too few readings of vertical movement around failure")
-    dx = x[near] - x[near].mean()
-    slope = float(np.sum(dx * v[near]) / np.sum(dx**2))
-    line = Line(float(v[near].mean() - slope * x[near].mean()), slope)
+    line = fit_line(x[near], v[near])
     span = float(x[near].min()), float(x[near].max())
-    return Dilation(math.degrees(math.atan(-slope)), line, span)
+    return Dilation(math.degrees(math.atan(-line.slope)), line, span)
 
 
 def drained_rate(time_to_failure: float, displacement_at_failure: float) -> float:

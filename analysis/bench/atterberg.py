@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.compression.curve import fit_line
 from analysis.outcome import Array, Line
+from analysis.regression import fit_line
 from analysis.specimen import MM3_PER_CM3, WATER_DENSITY
 
 BLOWS = 25

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.compression.curve import fit_line
 from analysis.outcome import Array, Undetermined
+from analysis.regression import fit_line
 
 _LEAST_SPAN = 0.01  # of water content, below which the points are repeats of one
 

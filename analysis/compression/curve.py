@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from analysis.consolidation.coefficients import volume_compressibility
 from analysis.outcome import Array, Line, Undetermined
+from analysis.regression import fit_line
 
 Span = tuple[float, float]
 """From and to, in kPa."""
@@ -91,11 +92,6 @@ def compression_curve(
     last = np.append(np.abs(np.diff(stresses)) > 1e-9 * stresses[1:], True)
     initial = float(e[0]) if initial_void_ratio is None else initial_void_ratio
     return CompressionCurve(stresses[last], e[last], initial)
-
-
-def fit_line(x: Array, y: Array) -> Line:
-    slope = float(np.sum((x - x.mean()) * y) / np.sum((x - x.mean()) ** 2))
-    return Line(float(y.mean() - slope * x.mean()), slope)
 
 
 def compression_index(curve: CompressionCurve, span: Span | None = None) -> Index | Undetermined:

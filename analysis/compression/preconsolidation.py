@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.compression.curve import CompressionCurve, Index, Span, fit_line
+from analysis.compression.curve import CompressionCurve, Index, Span
 from analysis.outcome import Array, Line, Undetermined
+from analysis.regression import fit_line
 
 # Angles depend on the paper. On ours, one log cycle of stress is as long as this much strain.
 STRAIN_A_CYCLE = 0.5

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.bench import atterberg
-from analysis.compression.curve import fit_line
 from analysis.outcome import Array, Line
+from analysis.regression import fit_line
 from daq.kinds.kind import Notes
 from daq.plot import Axis, Plot, Series, Style
 from daq.quantities import Quantity
