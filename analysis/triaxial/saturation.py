@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.outcome import Array, Undetermined
+from analysis.spikes import SPARSE_LOG, bridged
 
 
 def pore_pressure_change(b: float, a: float, d_sigma1: float, d_sigma3: float) -> float:
@@ -50,6 +51,8 @@ def dissipation(
     read = excess[np.isfinite(excess)]
     if not len(read):
         return Undetermined("there are no pore-pressure readings")
+    if len(read) > SPARSE_LOG:
+        read = bridged(read)  # a spike taken for the excess would make the rest look gone
     initial = float(read[np.argmax(np.abs(read))])
     if abs(initial) < smallest_excess_kpa:
         return Undetermined("there was no excess pore pressure to dissipate")

@@ -24,3 +24,9 @@ def test_b_needs_a_step():
 def test_dissipation_counts_from_the_greatest_excess():
     assert dissipation(np.array([380, 400, 350, 305.0]), 300)[1:] == approx([0, 0.5, 0.95])
     assert "no excess" in dissipation(np.array([300.5, 300]), 300).reason
+
+
+def test_a_spike_is_not_taken_for_the_excess_pore_pressure():
+    pore = np.append(300, np.linspace(400, 350, 200))
+    pore[70] = 1500
+    assert dissipation(pore, 300)[-1] == approx(0.5)
