@@ -14,6 +14,7 @@ from daq.store.archive import Archive
 from daq.store.cache import ColumnCache
 from daq.store.follower import Follower
 
+_WATCHED_S = 60.0
 _IDLE_S = 300.0
 _MOST_KEPT = 256
 _SLOW_S = 0.25  # of processor time, for one more reading
@@ -59,7 +60,8 @@ class SharedResults:
         """The same object until the test changes. Within `max_age_s` it is not even looked at.
 
         Whoever allows any age is not kept waiting for a test that is slow to reduce, such as one
-        with weeks of readings in its running stage: they get its last result meanwhile.
+        with weeks of readings in its running stage: while it is being watched, they get its last
+        result meanwhile.
         """
         asked = time.monotonic()
         shared = self._shared(name, asked)
@@ -118,6 +120,8 @@ class SharedResults:
         path = self._archive.path(name)
         with self._lock:
             shared = self._tests.pop(name, None) or _Shared(Follower(path, self._cache))
+            if now - shared.used > _WATCHED_S:
+                shared.slow = False  # its last result may be days old
             shared.used, self._tests[name] = now, shared
             while (
                 len(self._tests) > _MOST_KEPT

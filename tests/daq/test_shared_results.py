@@ -1,4 +1,6 @@
 import threading
+import time
+from types import SimpleNamespace
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -63,6 +65,13 @@ def test_an_export_or_an_order_never_gets_the_old_result_of_a_slow_test(slow, pa
     grow(path, 1)
     results.expire("A")
     assert results.of("A", 0.4).record.count == 303
+
+
+def test_nor_does_the_first_viewer_for_a_long_time(slow, results, monkeypatch):
+    tomorrow = time.monotonic() + 86_400
+    clock = SimpleNamespace(monotonic=lambda: tomorrow, thread_time=time.thread_time)
+    monkeypatch.setattr(shared_results, "time", clock)
+    assert results.of("A", 0.4).record.count == 302
 
 
 def test_a_running_test_that_nobody_views_is_cached(path, results, tmp_path, monkeypatch):
