@@ -1,11 +1,15 @@
 """What every calculation shares: the array type, and how it says that it has no answer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Found = TypeVar("Found")
+Part = TypeVar("Part")
 
 
 @dataclass(frozen=True)
@@ -13,6 +17,11 @@ class Undetermined:
     """Stands where a result would be when the readings cannot give one."""
 
     reason: str
+
+
+def part_of(found: Found | Undetermined, part: Callable[[Found], Part]) -> Part | Undetermined:
+    """Something of a result, or the reason that there is no result."""
+    return found if isinstance(found, Undetermined) else part(found)
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,12 @@ from typing import Any, TypeVar, TypeVarTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.outcome import Array
+from analysis.outcome import Array, first_read, last_read
 from daq.origin import Origin
 from daq.setup.stages import Stage
 from daq.setup.test_file import TestSpec
+
+_NEARBY = 64  # rows that are looked through first, since a test may have millions
 
 Answer = TypeVar("Answer")
 Arguments = TypeVarTuple("Arguments")
@@ -64,16 +66,23 @@ class Record:
     def count(self) -> int:
         return max((len(values) for values in self.channels.values()), default=0)
 
-    @cached_property
-    def kept(self) -> Mapping[str, Array]:
-        """The channels without the readings that the review excludes."""
-        kept = dict(self.channels)
+    def kept(self, role: str, rows: slice = slice(0, None)) -> Array:
+        """Rows of a channel, with NaN for the readings that the review excludes."""
+        kept = values = self.channels.get(role, np.empty(0))[rows]
         for exclusion in self.spec.review.exclude:
-            for name, values in kept.items():
-                if exclusion.channel in (None, name):
-                    kept[name] = values.copy() if values is self.channels[name] else values
-                    kept[name][exclusion.first - 1 : exclusion.last] = np.nan
+            start, stop = (
+                max(row - rows.start, 0) for row in (exclusion.first - 1, exclusion.last)
+            )
+            if exclusion.channel in (None, role) and len(values[start:stop]):
+                kept = values.copy() if kept is values else kept
+                kept[start:stop] = np.nan
         return kept
+
+    def first_reading(self, role: str) -> float | None:
+        for rows in (slice(0, _NEARBY), slice(0, None)):
+            if np.isfinite(reading := first_read(self.kept(role, rows))):
+                return reading
+        return None
 
     @cached_property
     def stages(self) -> tuple["StageReadings", ...]:
@@ -143,15 +152,15 @@ class StageReadings:
         return None if self.record.time_s is None else self.record.time_s[self.rows]
 
     def channel(self, role: str) -> Array | None:
-        values = self.record.kept.get(role)
-        return None if values is None else values[self.rows]
+        return self.record.kept(role, self.rows) if role in self.record.channels else None
 
     def before(self, role: str) -> float | None:
         """The channel's last reading before this stage."""
-        values = self.record.kept.get(role, np.empty(0))[: self.rows.start]
-        for recent in (values[-64:], values):
-            if len(present := recent[np.isfinite(recent)]):
-                return float(present[-1])
+        for start in (max(self.rows.start - _NEARBY, 0), 0):
+            if np.isfinite(
+                reading := last_read(self.record.kept(role, slice(start, self.rows.start)))
+            ):
+                return reading
         return None
 
     def once(

@@ -64,7 +64,8 @@ def playback_of(record: Record, now: Callable[[], float]) -> Playback:
     """A log with no time is served at a row a second."""
     stages = np.repeat([s.number for s in record.stages], [s.count for s in record.stages])
     time_s = np.arange(record.count) if record.time_s is None else record.time_s
-    return Playback(time_s, {**record.kept, CONTROLLER_STAGE: stages}, now)
+    channels = {role: record.kept(role) for role in record.channels}
+    return Playback(time_s, {**channels, CONTROLLER_STAGE: stages}, now)
 
 
 def playback_tables(playback: Playback, record: Record, speed: float) -> dict[str, Any]:

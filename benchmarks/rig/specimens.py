@@ -69,7 +69,10 @@ class Specimen:
         return rows + np.random.default_rng(int(1000 * time_s[0])).normal(0, scatter, rows.shape)
 
     def record(self, path: Path, frame: str, seconds: int) -> None:
-        """Makes the file of a test that has been recorded at 1 Hz until now, and is running."""
+        """Makes the file of a test that has been recorded at 1 Hz until now, and is running.
+
+        As in a real one, a poll has failed now and then, and the review excludes a reading.
+        """
         began = time.time() - seconds
         starts = range(0, seconds, DAY_S if self.frame_kind == "oedometer" else seconds)
         events = [event_row("start", 0.0, began, 0, "", "Started", {})]
@@ -81,9 +84,12 @@ class Specimen:
         def rows() -> Iterator[tuple[Any, ...]]:
             for first in range(0, seconds, 10_000):
                 times = np.arange(first, min(first + 10_000, seconds)) + 0.001
-                for t, row in zip(times.tolist(), self.readings(times).tolist(), strict=True):
+                readings = self.readings(times)
+                readings[5000:5001] = np.nan
+                for t, row in zip(times.tolist(), readings.tolist(), strict=True):
                     yield int(t) + 1, t, began + t, int(t) // starts.step + 1, None, *row
 
-        table = self.test(path.stem) | {"channels": self.channels(frame)}
+        review = {"exclude": [{"first": 1000, "last": 1000}]}
+        table = self.test(path.stem) | {"channels": self.channels(frame), "review": review}
         about = {"frame": frame, "started_utc": began}
         create_test(path, Settings.parse(table, path.stem), about, events, rows())

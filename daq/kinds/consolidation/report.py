@@ -1,23 +1,14 @@
 """A stage of consolidation as JSON, as labelled values, and as remarks."""
 
-from collections.abc import Callable
 from dataclasses import asdict
-from typing import TypeVar
 
 from analysis.consolidation import Curve
-from analysis.outcome import Undetermined
+from analysis.outcome import Undetermined, part_of
 from daq.kinds.consolidation.reduction import StageConsolidation
 from daq.kinds.kind import Notes
 from daq.quantities import Quantity
 from daq.setup.review import TimePicks
 from daq.summary import Value, significant
-
-Found = TypeVar("Found")
-Part = TypeVar("Part")
-
-
-def part_of(found: Found | Undetermined, part: Callable[[Found], Part]) -> Part | Undetermined:
-    return found if isinstance(found, Undetermined) else part(found)
 
 
 def consolidation_report(found: StageConsolidation, unit: str = "mm") -> dict[str, object]:

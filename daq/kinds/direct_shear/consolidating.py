@@ -42,7 +42,8 @@ def consolidate(stage: StageReadings) -> Consolidating | None:
     if gauge is None:
         return None
     curve = reduce_consolidation(stage, _settlement)
-    since_start = last_read(gauge) - first_read(stage.record.kept["vertical_displacement"])
+    datum = stage.record.first_reading("vertical_displacement")
+    since_start = np.nan if datum is None else last_read(gauge) - datum
     return Consolidating(
         curve=curve,
         closed=stage.closed,
@@ -54,7 +55,7 @@ def consolidate(stage: StageReadings) -> Consolidating | None:
 
 
 def _settlement(stage: StageReadings) -> Array:
-    gauge = stage.record.kept["vertical_displacement"][stage.rows]
+    gauge = stage.record.kept("vertical_displacement", stage.rows)
     before = stage.before("vertical_displacement")
     return gauge - (first_read(gauge) if before is None else before)
 

@@ -31,18 +31,10 @@ class Gauge:
         return (readings - self.datum) * self.scale
 
 
-def first_reading(record: Record, role: str) -> float | None:
-    values = record.kept.get(role, np.empty(0))
-    for early in (values[:64], values):
-        if (present := early[np.isfinite(early)]).size:
-            return float(present[0])
-    return None
-
-
 def logged_void_ratio(record: Record) -> float | None:
     """The initial void ratio of a log that gives void ratios."""
-    e = first_reading(record, "void_ratio")
-    strain = first_reading(record, "axial_strain")
+    e = record.first_reading("void_ratio")
+    strain = record.first_reading("axial_strain")
     if e is None or e <= 0:
         return None
     if strain is not None and strain < 1:
@@ -57,14 +49,14 @@ def find_gauge(record: Record, notes: Notes) -> Gauge | None:
         (
             Gauge(role, first, 1.0, height, in_mm=True)
             for role in _DISPLACEMENTS
-            if (first := first_reading(record, role)) is not None
+            if (first := record.first_reading(role)) is not None
         ),
         None,
     )
     if measured and height:
         return measured
     size, in_mm = height or 1.0, height is not None
-    strain = first_reading(record, "axial_strain")
+    strain = record.first_reading("axial_strain")
     # Void ratios are rounded too coarsely to follow an increment in time, if there is a choice.
     if (e0 := logged_void_ratio(record)) and (strain is None or record.time_s is None):
         return Gauge("void_ratio", e0, -size / (1 + e0), size, in_mm)

@@ -5,10 +5,9 @@ from functools import partial
 
 from analysis import consolidation as theory
 from analysis.consolidation import Fit, LogTime, RootTime
-from analysis.outcome import Undetermined
+from analysis.outcome import Undetermined, part_of
 from analysis.specimen import void_ratio_after
 from daq.kinds.consolidation import StageConsolidation
-from daq.kinds.consolidation.report import part_of
 from daq.kinds.oedometer.loads import same_load
 
 Known = float | Undetermined

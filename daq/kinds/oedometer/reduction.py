@@ -78,7 +78,7 @@ def reduce(record: Record, notes: Notes) -> Findings:
 def curves(found: Findings, record: Record) -> list[Curve]:
     if found.gauge is None:
         return []
-    settlement = found.gauge.settlement(record.kept[found.gauge.role])
+    settlement = found.gauge.settlement(record.kept(found.gauge.role))
     stress = np.full(record.count, np.nan)
     for step, apparatus in zip(found.steps, found.give, strict=True):
         stress[step.rows] = np.nan if step.stress is None else step.stress

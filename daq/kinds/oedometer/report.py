@@ -3,9 +3,8 @@
 from analysis.compression import Compression, Index
 from analysis.compression.preconsolidation import STRAIN_A_CYCLE
 from analysis.consolidation import M2_PER_YEAR
-from analysis.outcome import Undetermined
+from analysis.outcome import Undetermined, part_of
 from daq.kinds.consolidation import consolidation_report, progress_values
-from daq.kinds.consolidation.report import part_of
 from daq.kinds.kind import Progress
 from daq.kinds.oedometer.increment import NO_STRESS, Increment, Known
 from daq.kinds.oedometer.reduction import Findings

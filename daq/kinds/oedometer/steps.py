@@ -69,7 +69,7 @@ def _pieces(
 
 def _changed_at(stage: StageReadings, gauge: Gauge, time: Array, row: int) -> float:
     """At the first reading of a new stress, unless the gauge had already moved by then."""
-    readings = stage.record.kept[gauge.role][stage.rows][row - 1 : row + 2]
+    readings = stage.record.kept(gauge.role, stage.rows)[row - 1 : row + 2]
     if readings.size == 3 and abs(readings[1] - readings[0]) > abs(readings[2] - readings[1]) / 2:
         return float(time[row] - np.diff(time[row - 1 : row + 2]).min())
     return float(time[row])
@@ -102,7 +102,7 @@ def _step(
 
 
 def _settlement(gauge: Gauge, start: float, piece: StageReadings) -> Array:
-    return gauge.settlement(piece.record.kept[gauge.role][piece.rows]) - start
+    return gauge.settlement(piece.record.kept(gauge.role, piece.rows)) - start
 
 
 def _title(number: int, stress: float | None) -> str:

@@ -3,9 +3,8 @@
 from dataclasses import replace
 
 from analysis.compression import Compression
-from analysis.outcome import Undetermined
+from analysis.outcome import Undetermined, part_of
 from daq.kinds.consolidation import consolidation_values
-from daq.kinds.consolidation.report import part_of
 from daq.kinds.oedometer.increment import Increment
 from daq.kinds.oedometer.reduction import Findings
 from daq.kinds.oedometer.report import index_values

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.outcome import Array, Undetermined, first_read
+from analysis.outcome import Array, Undetermined, first_read, last_read
 from analysis.readings import last_few, median, steps
 from analysis.spikes import SPARSE_LOG
 from analysis.triaxial.at_failure import WIDEST_GAP
+from daq.kinds.failure import start_of
 from daq.kinds.triaxial.findings import Number
 from daq.record import StageReadings
 from daq.roles import title_of
@@ -52,7 +53,7 @@ def level(stage: StageReadings, role: str) -> Number:
     values = read(stage, role)
     if values is None or not len(values):
         return _missing(role)
-    return float(np.nanmedian(values))
+    return median(values[np.isfinite(values)])
 
 
 def _missing(role: str) -> Undetermined:
@@ -77,7 +78,7 @@ def travel(
         values = _without_stale_start(stage, role, values)
         moved = values - _origin(stage, role, values, carried is not None) + (carried or 0.0)
         parts.append(moved)
-        carried = first_read(moved[::-1])
+        carried = last_read(moved)
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
@@ -100,18 +101,9 @@ def _origin(stage: StageReadings, role: str, values: Array, under_way: bool) -> 
     if before is not None and (under_way or np.isnan(values[0])):
         # The first reading came after some of the movement, so it cannot be the zero.
         return before if abs(start - before) <= abs(start) else 0.0
-    return 0.0 if _lacks_its_zero_row(stage, values) else start
-
-
-def _lacks_its_zero_row(stage: StageReadings, values: Array) -> bool:
-    """A table of shear that begins one step from zero, already under load, counts from zero."""
     load = stage.channel("axial_load")
     load = stage.channel("deviator_stress") if load is None else load
-    if stage.spec.kind != "shear" or load is None or len(values) < 2:
-        return False
-    step = values[1] - values[0]
-    one_step_in = step != 0 and 0 < values[0] / step <= 1.5
-    return bool(one_step_in and abs(load[0]) > abs(load[1] - load[0]) / 2)
+    return start if stage.spec.kind != "shear" or load is None else start_of(values, load)
 
 
 def between_readings(values: Array, clock: Array | None) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.outcome import Array, Undetermined, first_read
+from analysis.outcome import Array, Undetermined, last_read
 from analysis.triaxial import Curve, Size, Strength
 from analysis.triaxial.rate import AdvisedRate
 from analysis.triaxial.saturation import BValue
@@ -92,7 +92,7 @@ class Shear:
     def final_strains(self) -> tuple[float, float]:
         """Axial and volumetric, at the last reading of each."""
         strains = self.curve.axial_strain, self.curve.volumetric_strain
-        axial, volumetric = np.nan_to_num([first_read(strain[::-1]) for strain in strains])
+        axial, volumetric = np.nan_to_num([last_read(strain) for strain in strains])
         return float(axial), float(volumetric)
 
 

@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 
-from analysis.outcome import Undetermined
+from analysis.outcome import Undetermined, part_of
 from analysis.triaxial import Strength
 from analysis.triaxial.saturation import BValue
 from daq.kinds import envelope
 from daq.kinds.consolidation import consolidation_report, consolidation_values
-from daq.kinds.consolidation.report import part_of
 from daq.kinds.specimen import specimen_report, specimen_section
 from daq.kinds.triaxial.envelopes import members_of, own_envelopes, sensitivity_of
 from daq.kinds.triaxial.findings import Findings, Shear

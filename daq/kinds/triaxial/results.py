@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-from analysis.outcome import Undetermined
+from analysis.outcome import Undetermined, part_of
 from analysis.specimen import void_ratio_after
 from analysis.triaxial import Size, Strength
 from analysis.triaxial.rate import AdvisedRate
-from daq.kinds.consolidation.report import part_of
 from daq.kinds.failure import BASES
 from daq.kinds.triaxial.findings import Consolidated, Findings, Shear
 from daq.quantities import Quantity
