@@ -28,6 +28,7 @@ _STRESS, _LENGTH, _PERCENT, _ANGLE = (
 
 # For each group of results: its parent, then the headings of each table of the test file.
 _PARENTS = {"TRET": "TREG", "TRIT": "TRIG", "SHBT": "SHBG", "LUCT": "LUCT"}
+_CONDITIONS = ("TREG_COND", "TRIG_COND", "SHBG_COND", "LUCT_TYPE")
 _SIZES = {
     "height": ("TRET_LEN", "TRIT_SLEN", "LUCT_SLEN", "SHBT_HGT", "CONG_HIGT"),
     "diameter": ("TRET_SDIA", "TRIT_SDIA", "LUCT_DIA", "CONG_SDIA"),
@@ -98,6 +99,8 @@ def _failures(draft: Draft, groups: Groups) -> Iterator[tuple[Table, dict[str, A
                     draft.notes.warn(f"Line {row.line} was skipped: it reports no strength.")
                     continue
                 table = _table(groups, row, _kind(group, parent, failure))
+                if any(parent[heading].upper().startswith("REMO") for heading in _CONDITIONS):
+                    table["specimen"]["condition"] = "remoulded"
                 envelope = reported[0] if one_set and reported else _written(parent, _ENVELOPE)
                 table["reported"] = {"failure": failure, **envelope}
                 table["set"] += "" if one_set else f" {row['SPEC_REF']}"

@@ -11,10 +11,12 @@ from daq.logs.draft import Draft
 from daq.logs.headings.matching import find_column, ignored_columns, meanings
 from daq.logs.headings.titles import pressures_between
 from daq.logs.headings.vocabulary import role_in, words_of
+from daq.logs.values.rows import SUMMARY
 from daq.tables import Column, Sheet
 from daq.tables.column import Words
 
 _MOST = 200
+_FOOTER = 3  # rows
 _NAMES = re.compile(r"(specimen|sample|test|amostra|ensaio|试样)(id|no|name|number|ref|编号)?")
 
 
@@ -52,6 +54,8 @@ def _names(sheet: Sheet, column: Column) -> tuple[Words, NDArray[np.bool_]]:
         return column.values, numbered
     cells = np.where(numbered, column.values.astype(column.words.dtype), column.words)
     filled = numbered | column.wordy
+    if column.number == 1:  # where a last row of totals has its label
+        filled[-_FOOTER:] &= [not SUMMARY.fullmatch(cell) for cell in cells[-_FOOTER:]]
     read = np.zeros(sheet.count, dtype=bool)
     for other in (other for other in sheet.columns if other is not column):
         read |= np.isfinite(other.values)

@@ -13,7 +13,7 @@ from daq.tables.column import Rows
 
 Mask = NDArray[np.bool_]
 
-_SUMMARY = re.compile(
+SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum|soma|mean|average|avg|m[eé]dia|m[aá]x(imum|imo)?|min(imum)?|peak"
     r"|count|合计|总计|平均值?|最大值?)\W*",
     re.IGNORECASE,
@@ -29,7 +29,7 @@ def find_readings(draft: Draft, sheet: Sheet, matches: list[Match]) -> Mask:
     keep[sheet.damaged] = False
     keep[_second_table(draft, sheet, matches, has_word & ~has_number, keep) :] = False
     for row in range(sheet.count - 1, max(sheet.count - _LONGEST_FOOTER, 0), -1):
-        if any(_SUMMARY.fullmatch(column.text(row)) for column in _labelling(sheet, measured)):
+        if any(SUMMARY.fullmatch(column.text(row)) for column in _labelling(sheet, measured)):
             keep[row] = False
         elif keep[row] and not has_word[row]:
             break

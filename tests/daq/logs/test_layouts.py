@@ -370,10 +370,11 @@ def test_a_column_that_is_under_no_load_is_listed(tmp_path):
 
 
 @pytest.mark.parametrize("names", [["1", "2A", "2B"], ["1", "2", "3"], ["A", "B", "C"]])
-def test_specimens_have_numbers_or_names_and_a_footer_is_neither(tmp_path, names):
+@pytest.mark.parametrize("footer", [["End of data"], ["Total", 54000, 80000, 340]])
+def test_specimens_have_numbers_or_names_and_a_footer_is_neither(tmp_path, names, footer):
     head = ["Specimen", *HEADINGS]
     rows = [row for name in names for row in (head, *([name, *cells] for cells in SHEAR))]
-    records = read_log(save(tmp_path, [*rows, ["End of data"]]), CYLINDER)
+    records = read_log(save(tmp_path, [*rows, footer]), CYLINDER)
     assert [(r.spec.name, r.count) for r in records] == [(f"log-{name}", 25) for name in names]
 
 

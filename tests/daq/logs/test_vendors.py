@@ -222,3 +222,12 @@ def test_an_ags_result_can_be_imported(tmp_path):
 def test_ags_with_nothing_to_read_says_why(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read_log(save(tmp_path, text))
+
+
+def test_a_remoulded_ags_specimen_is_not_averaged_with_the_undisturbed(tmp_path):
+    specimens = [sample("D", 1), sample("D", 2), sample("D", 3)]
+    conditions = zip(specimens, ("UNDISTURBED", "UNDISTURBED", "REMOULDED"), strict=True)
+    text = group("TRIG", "TYPE COND", ",", *([*key, "UU", state] for key, state in conditions))
+    strengths = zip(specimens, (148, 152, 30), strict=True)
+    text += group("TRIT", "CELL DEVF", "kPa,kPa", *([*key, 100, q] for key, q in strengths))
+    assert refitted(tmp_path, text)["envelope"]["total"]["cu_kpa"] == approx(75)
