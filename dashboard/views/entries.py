@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 from daq.quantities import Quantity
@@ -12,6 +14,7 @@ from dashboard.views.elements import field
 
 _MEASURE = re.compile(r"([-+]?[\d.,]+) (\S.*)")
 _TRUTHS = {"yes": True, "no": False}
+_ON_WHILE_STATED = ("corrections.membrane.", "corrections.filter_paper.")
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,19 @@ class Entry:
     def value(self, text: str) -> str | bool | None:
         return _TRUTHS[text] if text in _TRUTHS and text in self.choices else text or None
 
+    def change(self, text: str) -> tuple[str, str | bool | None]:
+        """The key to set, and its value. Emptying a correction's field removes all of it."""
+        if not text and self.key.startswith(_ON_WHILE_STATED):
+            return self.key.rpartition(".")[0], None
+        return self.key, self.value(text)
+
+    def write(self, table: dict[str, Any], text: str) -> None:
+        """Tables that this empties go too. Any other stays: it may turn a correction on."""
+        key, value = self.change(text)
+        set_key(table, key, value)
+        while (key := key.rpartition(".")[0]) and not reduce(getitem, key.split("."), table):
+            set_key(table, key, None)
+
     def field(self, table: Mapping[str, Any], visit: Visit, prefix: str = "") -> Node:
         text = self.text(table)
         choices = {"": "–"} | {c: c for c in (*self.choices, text) if c} if self.choices else None
@@ -52,7 +68,7 @@ def fill(table: dict[str, Any], entries: Iterable[Entry], visit: Visit, prefix: 
     """Writes into the table each entry that the form has. An empty one is taken out."""
     for entry in entries:
         if (name := prefix + entry.key) in visit.fields and visit[name] != entry.text(table):
-            set_key(table, entry.key, entry.value(visit[name]))
+            entry.write(table, visit[name])
 
 
 _YES_NO = tuple(_TRUTHS)
@@ -131,11 +147,3 @@ STAGE = (
     Entry("name", "Name"),
     Entry("prompt", "Ask the operator"),
 )
-
-
-def pruned(table: dict[str, Any]) -> dict[str, Any]:
-    """Without the tables that emptied fields leave: an empty one would turn a correction on."""
-    kept = {
-        key: pruned(value) if isinstance(value, dict) else value for key, value in table.items()
-    }
-    return {key: value for key, value in kept.items() if value != {}}

@@ -14,7 +14,7 @@ from daq.setup.tables import parse_toml
 from dashboard.page import Node, Visit
 from dashboard.pages.importing.uploads import Upload
 from dashboard.views.elements import card, field, fold, hint, native, table
-from dashboard.views.entries import SAMPLE, SPECIMEN, Entry, pruned
+from dashboard.views.entries import SAMPLE, SPECIMEN, Entry
 
 _IGNORE = "ignore"
 _SIZES = SPECIMEN[:3]
@@ -29,9 +29,9 @@ def chosen(upload: Upload, visit: Visit) -> dict[str, Any]:
         if visit[entry.key]:
             set_key(test, entry.key, visit[entry.key])
     if not any(visit[key] for key in visit.fields if key.startswith(("role.", "unit."))):
-        return pruned(test)
+        return test
     ignored, roles = [], set()
-    for column in upload.preview(pruned(test)).columns:
+    for column in upload.preview(test).columns:
         stated, unit = visit[f"role.{column.number}"], visit[f"unit.{column.number}"]
         if stated == _IGNORE:
             ignored.append(column.number)
@@ -46,7 +46,7 @@ def chosen(upload: Upload, visit: Visit) -> dict[str, Any]:
             )
     if ignored:
         set_key(test, "log.ignore", ignored)
-    return pruned(test)
+    return test
 
 
 def preview_form(preview: Preview, visit: Visit) -> list[Node]:

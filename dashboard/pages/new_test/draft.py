@@ -12,18 +12,8 @@ from daq.kinds import KINDS
 from daq.laboratory import Laboratory
 from daq.procedures import templates
 from daq.setup.lab_file import Frame
-from daq.setup.settings import set_key
 from dashboard.page import Visit
-from dashboard.views.entries import (
-    METHOD,
-    MORE_SAMPLE,
-    SAMPLE,
-    SPECIMEN,
-    STAGE,
-    Entry,
-    fill,
-    pruned,
-)
+from dashboard.views.entries import METHOD, MORE_SAMPLE, SAMPLE, SPECIMEN, STAGE, Entry, fill
 
 Table = dict[str, Any]
 
@@ -84,7 +74,7 @@ def keep_changes(before: Table, typed: Table, table: Table) -> None:
     alike = KINDS[before["kind"]].frame == KINDS[table["kind"]].frame
     for entry in (NAME, *SAMPLE, *MORE_SAMPLE, *((*SPECIMEN, *METHOD) if alike else ())):
         if (text := entry.text(typed)) != entry.text(before):
-            set_key(table, entry.key, entry.value(text))
+            entry.write(table, text)
 
 
 def written(visit: Visit) -> Table:
@@ -97,7 +87,7 @@ def written(visit: Visit) -> Table:
     fill(table, (NAME, *SAMPLE, *MORE_SAMPLE, *SPECIMEN, *METHOD), visit)
     for number, stage in enumerate(stages, 1):
         fill(stage, (STAGE_KIND, *STAGE), visit, f"stages.{number}.")
-    return pruned(table) | {"stages": [pruned(stage) for stage in stages]}
+    return table | {"stages": stages}
 
 
 def _suits(table: Table, frame: Frame) -> bool:

@@ -21,7 +21,6 @@ from dashboard.views.raw import RawPlots
 from dashboard.views.results import remarks, summary
 from dashboard.views.test import FRESH_S, about, chosen_plots, tabs
 
-_ON_WHILE_STATED = ("corrections.membrane.", "corrections.filter_paper.")
 _BY_EYE = "placed by eye"
 
 
@@ -97,9 +96,7 @@ class ReviewPage(Page):
         entry = forms.correctable(self._result(visit).record).get(visit["what"])
         if entry is None or f"new.{entry.key}" not in visit.fields:
             raise InputError("Choose what to correct, then give its new value.")
-        key, value = entry.key, entry.value(visit[f"new.{entry.key}"])
-        if value is None and key.startswith(_ON_WHILE_STATED):
-            key = key.rpartition(".")[0]
+        key, value = entry.change(visit[f"new.{entry.key}"])
         change = self._correct(visit, visit["correct-why"], {key: value})
         return Outcome(
             f"{entry.label} is corrected.", {f"new.{entry.key}": "", "correct-why": ""}, change

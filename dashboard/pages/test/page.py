@@ -18,7 +18,7 @@ from dashboard.access import Role
 from dashboard.page import Gallery, Live, Node, Outcome, Visit, order
 from dashboard.pages.test import controls, panel, replay
 from dashboard.views.elements import address_of, button, card, form, heading, native, notice, region
-from dashboard.views.entries import fill, pruned
+from dashboard.views.entries import fill
 from dashboard.views.frame import lab_status
 from dashboard.views.handing_over import SharedPage, export_menu
 from dashboard.views.memo import Memo
@@ -119,7 +119,7 @@ class TestPage(SharedPage):
     def add(self, visit: Visit) -> Outcome:
         stage: dict[str, Any] = {}
         fill(stage, controls.ADDED_ENTRIES, visit, controls.ADDED)
-        status = self._command("next", visit, stage=visit.count("stage"), add=pruned(stage))
+        status = self._command("next", visit, stage=visit.count("stage"), add=stage)
         return Outcome(f"Stage {status.stage} has begun.")
 
     @order()

@@ -1,8 +1,12 @@
 import datetime
 
 import pytest
+import tomlkit
 
 from daq.store.archive import Entry
+from dashboard.access.visitors import LOCAL
+from dashboard.page import Visit
+from dashboard.pages.importing.choices import chosen
 from tests.dashboard.pages.bench import (
     Caller,
     components,
@@ -210,3 +214,35 @@ def test_a_file_that_is_no_log_is_refused_in_words(laboratory):
         verdict = words(caller.live("import", fields={"upload": token})["regions"]["verdict"])
     assert verdict.startswith("photo.png photo.png: ")
     assert "no longer has" in caller.order("import", "keep", fields={"upload": "old"})["error"]
+
+
+def form_of_procedure(rehearsal, corrections):
+    (folder := rehearsal.laboratory.lab.path.with_name("procedures")).mkdir()
+    (folder / "ours.toml").write_text(tomlkit.dumps(shearing() | {"corrections": corrections}))
+    caller = Caller(rehearsal.laboratory)
+    drawn = caller.order("new", "choose", fields=new_form(caller, "tx1") | {"source": "ours"})
+    return caller, fields_of(drawn["regions"]["form"]) | {"name": "A"}
+
+
+def test_a_correction_that_a_procedure_turns_on_with_its_defaults_stays_on(rehearsal):
+    caller, fields = form_of_procedure(rehearsal, {"filter_paper": {}})
+    caller.order("new", "start", fields=fields)
+    assert rehearsal.laboratory.history("A").settings.spec.corrections.filter_paper is not None
+
+
+@pytest.mark.parametrize(
+    ("correction", "key", "stated"),
+    [
+        ("filter_paper", "coverage", {"coverage": "40 %", "load": "0.2 kN/m"}),
+        ("ram", "friction", {"friction": "2 N"}),
+    ],
+)
+def test_emptying_a_corrections_field_turns_it_off(rehearsal, correction, key, stated):
+    caller, fields = form_of_procedure(rehearsal, {correction: stated})
+    caller.order("new", "start", fields=fields | {f"corrections.{correction}.{key}": ""})
+    assert "corrections" not in rehearsal.laboratory.history("A").settings.table
+
+
+def test_a_correction_written_beside_a_dropped_log_stays_on():
+    visit = Visit(LOCAL, fields={"more": "[corrections.filter_paper]", "name": "A"})
+    assert chosen(None, visit) == {"corrections": {"filter_paper": {}}, "name": "A"}
