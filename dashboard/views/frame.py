@@ -32,7 +32,16 @@ def lab_status(laboratory: Laboratory) -> LabStatus:
     return laboratory.status(_STATUS_AGE_S)
 
 
-def calls(frame: FrameStatus, recording: bool, progress: Progress | None = None) -> list[Call]:
+def present_stage(
+    frame: FrameStatus, reduced: int, title: str, progress: Progress
+) -> tuple[str, Progress]:
+    """A result can be seconds old. If it ends in another stage, it says nothing of this one."""
+    if frame.stage in (None, reduced):
+        return title, progress
+    return (frame.stage_kind or "").capitalize(), Progress()
+
+
+def calls(frame: FrameStatus, recording: bool, progress: Progress) -> list[Call]:
     """Most pressing first. An idle frame is often switched off, so its silence is no alarm."""
     if frame.test is None:
         return [Call("warning", "Alarm", alarm.text) for alarm in frame.alarms if not frame.stale]
@@ -46,7 +55,7 @@ def calls(frame: FrameStatus, recording: bool, progress: Progress | None = None)
         found.append(Call("prompt", "Paused", frame.paused))
     elif frame.prompt:
         found.append(Call("prompt", "Waiting for you", frame.prompt))
-    elif progress and progress.primary_ended and frame.stage_left_s is None:
+    elif progress.primary_ended and frame.stage_left_s is None:
         found.append(Call("prompt", "Ready", "Primary consolidation has ended."))
     if not found:
         found += [Call("warning", "Fault", f"{title_of(n)}: {f}") for n, f in frame.faults.items()]

@@ -3,10 +3,11 @@
 import threading
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dash import dcc, html
 
+from daq.kinds.kind import Progress
 from daq.laboratory import Laboratory
 from daq.plot import Plot, Style
 from daq.recorder.status import FrameStatus, LabStatus
@@ -111,6 +112,7 @@ class LabPage(Page):
         if len(together.tests) < 2 or not plots:
             return None
         plot = next((p for p in plots if any(s.style is Style.FIT for s in p.series)), plots[0])
+        plot = replace(plot, key=f"{plot.key} of {name}")  # a page's keys must differ
         first = next((b for b in together.combined.summary if isinstance(b, Section)), None)
         values = tuple(v for v in (first.shown if first else ()) if isinstance(v.value, float))[:2]
         return _Envelope(plot, values, first is not None and "provisional" in first.title)
@@ -118,10 +120,8 @@ class LabPage(Page):
 
 def _calls(frame: FrameStatus, status: LabStatus, seen: Mapping[str, Digest | str]) -> list[Call]:
     digest = seen.get(frame.test or "")
-    current = (
-        digest.progress if isinstance(digest, Digest) and digest.stage == frame.stage else None
-    )
-    return calls(frame, status.recording, current)
+    progress = digest.on(frame).progress if isinstance(digest, Digest) else Progress()
+    return calls(frame, status.recording, progress)
 
 
 def _urgency(called: list[Call]) -> int:

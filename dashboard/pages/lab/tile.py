@@ -1,6 +1,6 @@
 """A frame on the Lab page."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dash import dcc, html
@@ -12,7 +12,7 @@ from daq.result import Result
 from daq.roles import title_of
 from dashboard.page import Node, Visit
 from dashboard.views.elements import address, address_of, badge, hint, notice
-from dashboard.views.frame import Call, outlook_in_words, reading
+from dashboard.views.frame import Call, outlook_in_words, present_stage, reading
 from dashboard.views.results import readouts, warnings
 from dashboard.views.sparkline import sparkline
 from dashboard.views.test import plots_now
@@ -38,11 +38,15 @@ class Digest:
         warned = len(warnings(result.notes, under_way=True))
         return cls(stage.number, stage.title, result.progress, curve, warned, origin.speed)
 
+    def on(self, frame: FrameStatus) -> "Digest":
+        title, progress = present_stage(frame, self.stage, self.stage_title, self.progress)
+        return replace(self, stage_title=title, progress=progress)
+
 
 def running_tile(
     frame: FrameStatus, seen: Digest | str | None, calls: list[Call], visit: Visit, small: bool
 ) -> Node:
-    digest = seen if isinstance(seen, Digest) else Digest()
+    digest = (seen if isinstance(seen, Digest) else Digest()).on(frame)
     state = badge(calls[0].word, calls[0].tone) if calls else badge("Running", "good")
     header = html.Header([html.H2(frame.name), html.P(frame.test, title=frame.test), state])
     remarks = [
@@ -86,10 +90,7 @@ def idle_tile(frame: FrameStatus, calls: list[Call], visit: Visit) -> Node:
 def _stage(frame: FrameStatus, digest: Digest, remarks: list[Node]) -> list[Node]:
     if not frame.stage or not frame.stages:
         return []
-    title = (
-        digest.stage_title if digest.stage == frame.stage else (frame.stage_kind or "").capitalize()
-    )
-    name = html.Span([html.B(title), f" · stage {frame.stage} of {frame.stages}"])
+    name = html.Span([html.B(digest.stage_title), f" · stage {frame.stage} of {frame.stages}"])
     elapsed, left = frame.stage_elapsed_s or 0.0, frame.stage_left_s
     share = elapsed / (elapsed + left) if left is not None and elapsed else 0.0
     done = {"--done": f"{(frame.stage - 1 + share) / frame.stages:.0%}"}

@@ -13,7 +13,7 @@ from daq.setup.channel import TYPED
 from dashboard.page import Node, Visit
 from dashboard.views.elements import button, card, field, fold, form, notice
 from dashboard.views.entries import STAGE, Entry
-from dashboard.views.frame import Call, calls
+from dashboard.views.frame import Call, calls, present_stage
 
 ADDED = "added."
 ADDED_ENTRIES = (Entry("kind", "Kind"), *STAGE)
@@ -47,7 +47,8 @@ def notices(
     if frame is None:
         lost = notice("No frame is recording this test now.", "warning")
         return [lost, *of_lab] if result.record.origin.running else []
-    progress = result.progress if len(result.record.stages) == frame.stage else None
+    stage = result.record.stages[-1]
+    _, progress = present_stage(frame, stage.number, stage.title, result.progress)
     return [*(_notice(c, frame, visit) for c in calls(frame, status.recording, progress)), *of_lab]
 
 

@@ -13,7 +13,7 @@ from daq.result import Result
 from daq.roles import TRAVELS, title_of
 from dashboard.page import Node, Visit
 from dashboard.views.elements import badge, button, card, hint
-from dashboard.views.frame import channel_list, outlook_in_words
+from dashboard.views.frame import channel_list, outlook_in_words, present_stage
 from dashboard.views.results import duration, readouts
 
 _FAILURE = {
@@ -28,9 +28,11 @@ def state(result: Result[Any], frame: FrameStatus | None, visit: Visit) -> Node:
     if not record.count and not record.origin.running:
         return None
     stage = record.stages[-1]
-    facts: list[Node] = [
-        [html.B(stage.title), f" · stage {stage.number} of {len(record.spec.stages)}"]
-    ]
+    title, number, stages = stage.title, stage.number, len(record.spec.stages)
+    if frame:
+        title, progress = present_stage(frame, number, title, progress)
+        number, stages = frame.stage or number, frame.stages or stages
+    facts: list[Node] = [[html.B(title), f" · stage {number} of {stages}"]]
     if frame and frame.stage_elapsed_s is not None:
         facts.append([html.B(duration(frame.stage_elapsed_s)), " in this stage"])
         facts.append(outlook_in_words(frame, progress, record.origin.speed))

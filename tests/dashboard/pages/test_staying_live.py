@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 
+from daq.recorder.status import FrameStatus, LabStatus
 from daq.result import reduce_record
 from dashboard.pages.lab import glances
 from dashboard.views import figures as drawing
@@ -142,3 +143,39 @@ def test_no_odd_field_breaks_a_page(laboratory, odd):
         assert caller.live(page, "UC", fields, zooms=zooms, seen=odd)["regions"]
     assert caller.order("test", "jump", "UC", fields)["fields"]["t"] == "0.0"
     assert "UC" in words(caller.layout("/tests/UC", f"?replay={odd}"))
+
+
+def test_a_result_that_lags_does_not_speak_for_the_next_stage(rehearsal, monkeypatch):
+    stages = [{"kind": "load", "vertical_stress": f"{stress} kPa"} for stress in (50, 100)]
+    specimen = {"height": "20 mm", "diameter": "75 mm"}
+    table = {"name": "B", "kind": "oedometer", "specimen": specimen, "stages": stages}
+    rehearsal.command("start", "oed1", table=table)
+    for step in (2, 20, 400):
+        rehearsal.run(60 * step, step)
+
+    def told():
+        caller = Caller(rehearsal.laboratory)
+        tiles, state = caller.live("lab")["regions"], caller.live("test", "B")["regions"]
+        return tiles["tiles"], state["state"]
+
+    def has_readouts(region):
+        return any(part["props"].get("className") == "readout" for part in components(region))
+
+    assert all("Primary ended" in words(region) and has_readouts(region) for region in told())
+    earlier = rehearsal.laboratory.results.of("B")
+    rehearsal.command("next", "oed1")
+    rehearsal.run(4, 2)
+    monkeypatch.setattr(rehearsal.laboratory.results, "of", lambda name, max_age_s: earlier)
+    for region in told():
+        assert "Primary ended" not in words(region)
+        assert "stage 2 of 2" in words(region)
+        assert not has_readouts(region)
+
+
+def test_two_sets_of_one_kind_do_not_share_a_zoom_or_a_digest(rehearsal, monkeypatch):
+    for name in ("A1", "A2", "B1", "B2"):
+        keep_compression(rehearsal.laboratory, name, set=name[0])
+    frames = tuple(FrameStatus(f"tx{n}", "triaxial", {}, test=f"{n}1") for n in "AB")
+    monkeypatch.setattr(rehearsal.laboratory, "status", lambda max_age_s: LabStatus(frames))
+    news = Caller(rehearsal.laboratory).live("lab")
+    assert len(figures(news, "set-plot-0") | figures(news, "set-plot-1")) == 2
