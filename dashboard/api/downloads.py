@@ -83,10 +83,13 @@ def _sheets_for(
 
 
 def _of_project(laboratory: Laboratory, project: str) -> tuple[list[Result[Any]], list[Kept]]:
-    entries = [entry for entry in laboratory.archive.entries() if entry.project == project]
+    def within(stated: str | None) -> bool:
+        return stated is not None and stated.strip() == project.strip()  # as the archive lists it
+
+    entries = [entry for entry in laboratory.archive.entries() if within(entry.project)]
     browsing = visitor().may_browse  # a link's tests must not pass for the project
     shelved = laboratory.sheets.entries() if browsing else []
-    kept = [k for k in shelved if k.sample.project == project and not k.withdrawn]
+    kept = [k for k in shelved if within(k.sample.project) and not k.withdrawn]
     if not (browsing and (entries or kept)):
         raise NotFoundError(f'There is no project "{project}".')
     return [laboratory.results.of(entry.name) for entry in reversed(entries)], kept

@@ -82,3 +82,9 @@ def test_a_name_stays_a_harmless_file_name(client, laboratory):
     _, plain, exact = reply.headers["Content-Disposition"].split("; ")
     assert plain == 'filename="-_i_li-_--Set-Cookie- a_b-.json"'
     assert unquote(exact) == "filename*=UTF-8''-Şişli-;--Set-Cookie- a=b-.json"
+
+
+def test_a_stray_space_leaves_no_test_out_of_its_project(client, laboratory):
+    keep_test(laboratory, "B", project="P1 ")
+    reply = fetch(client, "/api/export", format="json", project="P1")
+    assert sorted(test["name"] for test in reply.json["tests"]) == ["A", "B"]
