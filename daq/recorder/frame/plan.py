@@ -54,13 +54,15 @@ def plan_test(spec: TestSpec, frame: Frame) -> list[Plan]:
             steps = tuple(action for action in actions if not isinstance(action, Ask))
             for role, value in steps:
                 frame.outputs[role].within_limits(value)
-            for channel in (*stage.zero, *(stage.record.change if stage.record else ())):
+            driven = KINDS[spec.kind].driven if _moves(stage) or _is_triaxial(frame) else None
+            travel = driven or "vertical_displacement"
+            ends_on = [travel] if stage.until.displacement or stage.until.rotation else []
+            for channel in (*stage.zero, *(stage.record.change if stage.record else ()), *ends_on):
                 if channel not in frame.channels:
                     raise ValueError(f'{frame.name} has no channel "{channel}"')
         asks = tuple(action for action in actions if isinstance(action, Ask))
         asks = () if CONTROLLER_STAGE in frame.channels else asks
-        driven = KINDS[spec.kind].driven if _moves(stage) or _is_triaxial(frame) else None
-        plans.append(Plan(steps, asks, driven or "vertical_displacement", _meanwhile(actions)))
+        plans.append(Plan(steps, asks, travel, _meanwhile(actions)))
     return plans
 
 

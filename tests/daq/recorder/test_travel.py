@@ -1,5 +1,7 @@
 import pytest
 
+from daq.errors import InputError
+
 
 @pytest.mark.parametrize(
     ("frame", "kind", "rate", "until"),
@@ -17,3 +19,14 @@ def test_any_stage_with_a_rate_ends_on_the_travel_of_its_motor(rehearsal, frame,
     assert rehearsal.status(frame).stage == 1
     rehearsal.run(60)
     assert rehearsal.status(frame).stage == 2
+
+
+def test_a_stage_cannot_end_on_a_travel_that_the_frame_does_not_read(rehearse):
+    def no_gauge(table):
+        del table["frame"]["ds1"]["channels"]["vertical_displacement"]
+
+    lab = rehearse({"ds1": ("direct-shear", "nc-clay")}, no_gauge)
+    stages = [{"kind": "hold", "until": {"displacement": "2 mm"}}]
+    table = {"name": "A", "kind": "direct-shear", "specimen": {"width": "60 mm"}, "stages": stages}
+    with pytest.raises(InputError, match='ds1 has no channel "vertical_displacement"'):
+        lab.command("start", "ds1", table=table)
