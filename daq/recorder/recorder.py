@@ -20,6 +20,7 @@ from daq.recorder.status import Alarm, DeviceStatus, FrameStatus, LabStatus
 from daq.recorder.threads.keeper import Keeper
 from daq.recorder.threads.poller import Poller
 from daq.recorder.threads.resumer import Resumer
+from daq.recorder.threads.sentry import Sentry
 from daq.recorder.threads.turns import in_turn
 from daq.recorder.threads.watcher import Watcher
 from daq.setup.lab_file import Lab
@@ -28,6 +29,7 @@ from daq.store.cache import ColumnCache
 FLUSH_S = 0.4
 _TICK_S = 0.2
 _RESUME_S = 2.0
+_SENTRY_S = 1.0
 _SAFE_STATE_TRIES = 3
 _log = logging.getLogger(__name__)
 
@@ -154,6 +156,8 @@ class Recorder:
         jobs["keeper"] = (partial(_every, FLUSH_S, self._keeper.flush), None)
         jobs["resumer"] = (partial(_every, _RESUME_S, self._resumer.resume), None)
         jobs["watcher"] = (partial(_every, watch_s, self._watcher.watch), None)
+        sentry = Sentry(list(self.stations.values()), self._keeper, self._alarms, self.clock)
+        jobs["sentry"] = (partial(_every, _SENTRY_S, sentry.look), None)
         threads = [
             threading.Thread(target=self._repeat, args=(name, *job, stop), name=name, daemon=True)
             for name, job in jobs.items()

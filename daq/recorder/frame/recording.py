@@ -18,7 +18,7 @@ from daq.store.writer import TestWriter
 from drivers import Fault
 
 RECORDER = "recorder"
-_NOTABLE_GAP_S = 60.0
+NOTABLE_GAP_S = 60.0
 _EARLY_DETAIL = 0.05  # a thinned stage keeps a reading each time it has grown this much older
 _PAGE_ROWS = 100
 _MISSED = object()
@@ -89,7 +89,7 @@ class Recording:
                 f"Recording stopped after reading {self.writer.count}, and the clock has since "
                 f"gone back by {away}. The length of the gap is unknown, and is taken as zero."
             )
-        notable = not 0 <= self._away_s < _NOTABLE_GAP_S
+        notable = not 0 <= self._away_s < NOTABLE_GAP_S
         self.log("gap", text, seconds=max(self._away_s, 0) * self.speed, warning=notable)
         as_started = Settings.parse(self.history.about["settings"], self.name)
         for name, started in as_started.channels.items():

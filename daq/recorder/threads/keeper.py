@@ -25,7 +25,7 @@ class Keeper:
         self._stations = stations
         self._alarms = alarms
         self._clock = clock
-        self._born = clock.now()
+        self._born = self.flushed_at = clock.now()
         self._epoch = clock.utc() - clock.now()
 
     def stop_motors(self) -> None:
@@ -35,6 +35,7 @@ class Keeper:
                 station.outputs.interrupt({MOTOR: 0.0})
 
     def flush(self) -> None:
+        self.flushed_at = self._clock.now()
         in_turn(self.flush_station, self._stations)
         self._watch_disk()
         self._watch_clock()
