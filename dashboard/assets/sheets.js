@@ -3,6 +3,7 @@
   const soildaq = (window.soildaq ??= {});
   const h = (...parts) => React.createElement(...parts);
   const FEWEST_ROWS = 6;
+  const MOST_PASTED_ROWS = 1000;
   const NUMBER = /^[-+]?[\d.,]+$/;
   let saved = null; // what the page held when it was opened; null once a table is pasted over it
 
@@ -80,8 +81,10 @@
       const headed = row === 0 && block.length > 1 && !block[0].some((cell) => NUMBER.test(cell));
       if (headed || hasHeadings(clip, more)) {
         soildaq.order("paste", { pasted: clip });
+      } else if (block.length > MOST_PASTED_ROWS) {
+        soildaq.tell(`Nothing was pasted. Paste at most ${MOST_PASTED_ROWS} rows at a time.`, true);
       } else {
-        put(block.length > 1 ? Math.max(row, 1) : row, column, block.slice(0, 1000));
+        put(block.length > 1 ? Math.max(row, 1) : row, column, block);
       }
     }
 

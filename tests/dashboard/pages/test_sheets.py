@@ -57,6 +57,8 @@ def test_a_proctor_sheet_is_typed_drawn_saved_and_reported(laboratory, visit, tm
 
 def test_pasting_and_not_losing_what_is_unsaved(laboratory, visit):
     page = visit("/sheets/compaction")
+    cell(page, 1, 0).evaluate(PASTE, "9\t1.7\n" * 1001)
+    expect(page.locator("#toast")).to_contain_text("Nothing was pasted")
     cell(page, 1, 0).evaluate(PASTE, "9\t1,739\r\n14\t1,988\r\n16\t2,034\r\n18\t2,001\r\n")
     expect(page.locator("#sections")).to_contain_text("1.76 Mg/m³")
     page.get_by_label("Location").fill("TP4")
