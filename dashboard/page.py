@@ -37,9 +37,9 @@ class Visit:
     def __getitem__(self, key: str) -> str:
         return self.fields.get(key, "").strip()
 
-    def count(self, key: str, default: int = 0) -> int:
+    def count(self, key: str) -> int:
         text = self[key]
-        return int(text) if text.isdecimal() and len(text) < 16 else default
+        return int(text) if text.isdecimal() and len(text) < 16 else 0
 
 
 @dataclass(frozen=True)

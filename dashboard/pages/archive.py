@@ -16,12 +16,12 @@ from dashboard.views.elements import (
     address_of,
     attributes,
     badge,
-    button,
     clock,
     empty,
     field,
     heading,
     hint,
+    paged,
     region,
     table,
 )
@@ -112,20 +112,10 @@ def _midnight(visit: Visit, key: str) -> float | None:
 
 
 def _listing(found: Sequence[Entry], visit: Visit) -> Node:
-    pages = -(-len(found) // _PAGE)
-    page = min(max(visit.count("page", 1), 1), pages)
-    first = (page - 1) * _PAGE
-    shown = found[first : first + _PAGE]
+    shown, turning = paged(len(found), visit.count("page"), _PAGE)
     headings = ("Test", "Kind", "Project", "Sample", "Depth", "Set", "Frame", "Started", "")
-    paging = [
-        button("Newer", given={"page": page - 1}, disabled=page == 1),
-        button("Older", given={"page": page + 1}, disabled=page == pages),
-    ]
-    foot = [
-        hint(f"{first + 1:,} to {first + len(shown):,} of {len(found):,}"),
-        html.Div(paging, className="row") if pages > 1 else None,
-    ]
-    rows = table(headings, (_row(entry, visit) for entry in shown), "archive")
+    foot = [hint(f"{shown.start + 1:,} to {shown.stop:,} of {len(found):,}"), turning]
+    rows = table(headings, (_row(found[n], visit) for n in shown), "archive")
     return html.Div([rows, html.Div(foot, className="row spread")], className="card")
 
 

@@ -48,6 +48,13 @@ def field(
     )
 
 
+def _ordering(
+    order: str | None, given: Mapping[str, object] | None, confirm: str | None
+) -> dict[str, Any]:
+    texts = json.dumps({key: str(value) for key, value in (given or {}).items()})
+    return attributes(data_order=order, data_given=texts, data_confirm=confirm)
+
+
 def button(
     label: Node,
     order: str | None = None,
@@ -57,13 +64,7 @@ def button(
     **named: Any,
 ) -> Node:
     """Gives an order with the `given` fields, or with no order, sets them."""
-    data = attributes(
-        data_order=order,
-        data_given=json.dumps({key: str(value) for key, value in (given or {}).items()}),
-        data_confirm=confirm,
-        className=look,
-        **named,
-    )
+    data = _ordering(order, given, confirm) | attributes(className=look, **named)
     return html.Button(label, type="button", **data)
 
 
@@ -75,8 +76,7 @@ def form(
     confirm: str | None = None,
     look: str = "fields",
 ) -> Node:
-    texts = json.dumps({key: str(value) for key, value in (given or {}).items()})
-    data = attributes(data_order=order, data_given=texts, data_confirm=confirm)
+    data = _ordering(order, given, confirm)
     return html.Form([*fields, html.Button(submit, type="submit")], className=look, **data)
 
 
@@ -88,8 +88,8 @@ def card(title: Node, *content: Node, look: str = "") -> Node:
     return html.Section([html.H2(title), *content], className=f"card {look}")
 
 
-def fold(title: str, *content: Node, look: str = "", opened: bool = False) -> Node:
-    return html.Details([html.Summary(title), html.Div(content)], className=look, open=opened)
+def fold(title: str, *content: Node, look: str = "") -> Node:
+    return html.Details([html.Summary(title), html.Div(content)], className=look)
 
 
 def badge(text: str, tone: str = "") -> Node:
@@ -122,6 +122,18 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[Node]], look: str = "
     head = html.Thead(html.Tr([html.Th(text, scope="col") for text in headings]))
     body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])
     return html.Div(html.Table([head, body], className=look), className="scrolls", tabIndex=0)
+
+
+def paged(count: int, page: int, size: int) -> tuple[range, Node]:
+    """The places of the items on a page, and buttons that set the field "page"."""
+    pages = -(-count // size)
+    page = min(max(page, 1), pages)
+    turning = [
+        button("Newer", given={"page": page - 1}, disabled=page == 1),
+        button("Older", given={"page": page + 1}, disabled=page == pages),
+    ]
+    places = range(count)[(page - 1) * size : page * size]
+    return places, html.Div(turning, className="row") if pages > 1 else None
 
 
 def clock(utc: float | None, form: str = "moment") -> Node:

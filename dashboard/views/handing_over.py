@@ -1,4 +1,4 @@
-"""What the test and set pages have in common: downloads, and links for a client."""
+"""Handing results over: downloads, and links for a client."""
 
 from dash import html
 
@@ -20,7 +20,10 @@ from dashboard.views.elements import (
 )
 
 
-def export_menu(path: str, *, several: bool, title: str = "Export", **query: str) -> Node:
+def export_menu(
+    path: str, *, several: bool = False, sheets: bool = False, title: str = "Export", **query: str
+) -> Node:
+    """Offers the formats that can hold what is asked for: several tests, or worksheets."""
     links = [
         html.A(
             [format.title, html.Small(format.suffix)],
@@ -28,7 +31,7 @@ def export_menu(path: str, *, several: bool, title: str = "Export", **query: str
             **attributes(data_download=""),
         )
         for name, format in reversed(FORMATS.items())
-        if format.several or not several
+        if (format.several or not several) and (format.sheets or not sheets)
     ]
     return fold(title, *links, look="menu")
 

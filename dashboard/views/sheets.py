@@ -4,15 +4,17 @@ from collections.abc import Sequence
 
 from dash import dcc, html
 
-from daq.exports import FORMATS
 from daq.laboratory import Laboratory
+from daq.quantities import Quantity
 from daq.setup.specimen import Sample
 from daq.sheets import KINDS
 from daq.sheets.kind import SAMPLE
 from daq.sheets.samples import is_named
 from daq.sheets.shelf import Kept
+from daq.units import write_quantity
 from dashboard.page import Node, Visit
-from dashboard.views.elements import address, attributes, fold, hint
+from dashboard.views.elements import address, fold, hint
+from dashboard.views.handing_over import export_menu
 
 VALUE = "value."  # begins the name of each field that holds a value of a sheet
 
@@ -43,20 +45,12 @@ def new_sheet_menu(sample: Sample, visit: Visit) -> Node:
     if not visit.who.may_operate:
         return None
     stated = {VALUE + item.name: getattr(sample, key) for item, key in SAMPLE.items()}
-    stated[f"{VALUE}depth"] = None if sample.depth is None else f"{sample.depth / 1000:g} m"
+    depth = sample.depth
+    stated[f"{VALUE}depth"] = None if depth is None else write_quantity(depth, Quantity.DEPTH)
     links = (dcc.Link(k.title, href=address(f"/sheets/{k.name}", **stated)) for k in KINDS.values())
     return fold("Add", *links, look="menu")
 
 
 def report_menu(kept: Kept) -> Node:
     """Of its whole sample, as saved."""
-    links = [
-        html.A(
-            [format.title, html.Small(format.suffix)],
-            href=address(f"/api/sheets/{kept.name}/export", format=name),
-            **attributes(data_download=""),
-        )
-        for name, format in reversed(FORMATS.items())
-        if format.sheets
-    ]
-    return fold("Sample's report", *links, look="menu")
+    return export_menu(f"/api/sheets/{kept.name}/export", sheets=True, title="Sample's report")

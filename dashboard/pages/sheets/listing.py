@@ -11,12 +11,12 @@ from dashboard.page import Live, Node, Page, Visit
 from dashboard.views.elements import (
     address_of,
     attributes,
-    button,
     empty,
     field,
     heading,
     hint,
     notice,
+    paged,
     region,
 )
 from dashboard.views.sheets import new_sheet_menu, report_menu, sheet_rows
@@ -53,14 +53,8 @@ class SheetsPage(Page):
             none = "No worksheet matches." if every else "No worksheet has been saved yet."
             return Live({"samples": [*faults, empty(none)]}, wait_s=3.0)
         samples = _by_sample(found)
-        pages = -(-len(samples) // _PAGE)
-        page = min(max(visit.count("page", 1), 1), pages)
-        paging = [
-            button("Newer", given={"page": page - 1}, disabled=page == 1),
-            button("Older", given={"page": page + 1}, disabled=page == pages),
-        ]
-        cards = [self._card(own, visit) for own in samples[(page - 1) * _PAGE : page * _PAGE]]
-        turning = html.Div(paging, className="row") if pages > 1 else None
+        shown, turning = paged(len(samples), visit.count("page"), _PAGE)
+        cards = [self._card(samples[n], visit) for n in shown]
         return Live({"samples": [*faults, *cards, turning]}, wait_s=3.0)
 
     def _card(self, sheets: Sequence[Kept], visit: Visit) -> Node:

@@ -48,7 +48,7 @@ class TestPage(SharedPage):
         actions = [
             playing,
             review if visit.who.may_browse else None,
-            export_menu(f"/api{address_of(visit.name, '/export')}", several=False),
+            export_menu(f"/api{address_of(visit.name, '/export')}"),
             self.share_menu(visit),
         ]
         note = native("input", name="note", placeholder="Add a note", aria_label="Note")
