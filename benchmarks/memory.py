@@ -8,7 +8,6 @@ The tab is left alone between looks. While a driver such as Playwright is attach
 the body of every response in the tab, and that would be measured as the page's growth.
 """
 
-import shutil
 import subprocess
 import sys
 import time
@@ -26,6 +25,7 @@ from benchmarks.rig.dashboard import dashboard
 from benchmarks.rig.instruments import SPAWN, Signals, instruments
 from benchmarks.rig.lab import scratch, wait_until, write_lab
 from benchmarks.rig.specimens import DAY_S, Specimen
+from benchmarks.rig.viewers import chromium
 from daq.recorder.clock import ManualClock
 from daq.recorder.link import listening
 from daq.recorder.recorder import Recorder
@@ -87,10 +87,7 @@ class _Tab:
 
 @contextmanager
 def _tab(url: str, profile: Path) -> Iterator[_Tab]:
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    if (path := next(found, None)) is None:
-        raise ModuleNotFoundError(name="Chromium")
-    command = [path, *_CHROMIUM.split(), f"--user-data-dir={profile}", url]
+    command = [chromium(), *_CHROMIUM.split(), f"--user-data-dir={profile}", url]
     said = profile / "DevToolsActivePort"
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as browser:
         try:

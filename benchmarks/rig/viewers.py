@@ -93,17 +93,19 @@ def watching(viewers: Sequence[Viewer]) -> Iterator[None]:
             ended.result()
 
 
+def chromium() -> str:
+    for name in ("chromium", "chromium-browser", "google-chrome"):
+        if path := shutil.which(name):
+            return path
+    raise ModuleNotFoundError(name="Chromium")
+
+
 @contextmanager
 def browser_tab() -> Iterator["Page"]:
     from playwright.sync_api import sync_playwright
 
-    path = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if path is None:
-        raise ModuleNotFoundError(name="Chromium")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=_QUIET)
+        browser = playwright.chromium.launch(executable_path=chromium(), args=_QUIET)
         tab = browser.new_page(viewport={"width": 1400, "height": 1000})
         tab.set_default_timeout(120_000)
         yield tab
