@@ -20,6 +20,10 @@ class Axis:
     from_zero: bool = False
     unit: str | None = None  # of a channel whose quantity we do not know
 
+    def label(self, unit: str) -> str:
+        """The title with a unit, which shares the brackets of "Time t (root scale)"."""
+        return f"{self.title} ({unit})".replace(" scale) (", " scale, ") if unit else self.title
+
 
 class Style(Enum):
     CURVE = auto()

@@ -85,7 +85,7 @@ def figure(plot: Plot, units: UnitSystem, zoom: Zoom | None = None) -> dict[str,
     across = _extent([each.x for each in thinned])
     layout: dict[str, Any] = {
         "xaxis": _axis(x) | _ticks(x, window or across),
-        "yaxis": _axis(y) | ({} if zoom else _ticks(y, _extent([each.y for each in thinned]))),
+        "yaxis": _axis(y) | ({} if window else _ticks(y, _extent([each.y for each in thinned]))),
         "shapes": [_divider(x.at(value), text) for value, text in plot.dividers],
         "uirevision": f"{x.unit.symbol} {y.unit.symbol}",
         "meta": {"unit": x.unit.symbol, "root": plot.x.scale == "root"},
@@ -138,10 +138,9 @@ def _numbers(values: Array) -> list[float]:
 
 
 def _axis(scale: _Scale) -> dict[str, Any]:
-    axis, symbol = scale.axis, scale.unit.symbol
-    title = f"{axis.title} ({symbol})" if symbol else axis.title
+    axis = scale.axis
     return {
-        "title": {"text": _text(title.replace(f"scale) ({symbol})", f"scale, {symbol})"))},
+        "title": {"text": _text(axis.label(scale.unit.symbol))},
         "type": "log" if axis.scale == "log" else "linear",
         "autorange": "reversed" if axis.downward else True,
         "rangemode": "tozero" if axis.from_zero else "normal",

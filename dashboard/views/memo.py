@@ -19,8 +19,7 @@ class Memo(Generic[Made]):
     def of(self, source: object, view: Hashable, make: Callable[[], Made]) -> Made:
         lock, views = self._made.setdefault(source, (threading.Lock(), {}))
         with lock:
-            if view not in views:
-                if len(views) >= self._most:
-                    del views[next(iter(views))]
-                views[view] = make()
-            return views[view]
+            made = views[view] = views.pop(view) if view in views else make()
+            if len(views) > self._most:
+                del views[next(iter(views))]  # the least lately used
+            return made

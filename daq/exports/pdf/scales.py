@@ -56,9 +56,7 @@ class Scale:
 
     @property
     def title(self) -> str:
-        unit = self.axis.unit or self.axis.quantity.shown_in().symbol
-        title = f"{self.axis.title} ({unit})" if unit else self.axis.title
-        return title.replace(" scale) (", " scale, ")
+        return self.axis.label(self.axis.unit or self.axis.quantity.shown_in().symbol)
 
     def widened(self, span: float, step: float) -> "Scale":
         """Towards zero first, where there is room."""
