@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.outcome import Array, Undetermined
-from analysis.spikes import SMALLEST_SPIKE, Rows, honest, scatter, stands_alone
+from analysis.readings import Rows
+from analysis.spikes import SMALLEST_SPIKE, honest, scatter, stands_alone
 
 Basis = Literal["peak", "limit", "rising", "stated", "pick"]
 

@@ -9,10 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from analysis.outcome import Array
-from analysis.readings import median, steps
+from analysis.readings import Rows, median, steps
 
 Mask = NDArray[np.bool_]
-Rows = NDArray[np.intp]
 
 SPARSE_LOG = 60  # readings; fewer say too little about their own noise
 SMALLEST_SPIKE = 0.005  # of the value

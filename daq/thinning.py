@@ -15,9 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.outcome import Array
+from analysis.readings import Rows
 from daq.plot import Axis, Series
-
-Rows = NDArray[np.intp]
 
 _SCALES: dict[str, Callable[[float], float]] = {"linear": float, "log": math.log, "root": math.sqrt}
 _PIECES = 4

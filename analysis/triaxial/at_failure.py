@@ -7,7 +7,8 @@ import numpy as np
 
 from analysis import failure
 from analysis.outcome import Array, Undetermined, first_read
-from analysis.spikes import Rows, honest
+from analysis.readings import Rows
+from analysis.spikes import honest
 from analysis.triaxial.curve import Curve
 from analysis.triaxial.stiffness import Dilation, Modulus, dilation, initial_modulus, secant_modulus
 
@@ -33,9 +34,7 @@ class Strength:
     initial_modulus: Modulus | Undetermined
     e50: Modulus | Undetermined
     dilation: Dilation | Undetermined
-    drop: (
-        float  # the share of the greatest deviator stress, at any strain, since lost
-    )
+    drop: float  # the share of the greatest deviator stress, at any strain, since lost
 
     @property
     def t(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.outcome import Array, first_read
-from analysis.readings import median
+from analysis.readings import fill_gaps, median
 from analysis.triaxial.corrections import KN_PER_KPA_MM2, Corrections
 from analysis.triaxial.size import Shape, Size, corrected_area
 
@@ -133,16 +133,6 @@ def shear_curve(
 def direction_of(axial_strain: Array) -> int:
     read = axial_strain[np.isfinite(axial_strain)]
     return -1 if len(read) and median(read) < -SMALLEST_EXTENSION else 1
-
-
-def fill_gaps(values: Array) -> Array:
-    """Straight across each gap, and level before the first reading and after the last."""
-    present = np.isfinite(values)
-    if present.all() or not present.any():
-        return values
-    filled = values.copy()
-    filled[~present] = np.interp(np.flatnonzero(~present), np.flatnonzero(present), values[present])
-    return filled
 
 
 def _each(values: ArrayLike, like: Array) -> Array:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from analysis.consolidation import Curve, Fit, LogTime, RootTime
 from analysis.consolidation.curve import Span
-from daq.kinds.consolidation.reduction import StageConsolidation, placed
+from daq.kinds.consolidation.reduction import StageConsolidation
 from daq.plot import Axis, OnDemand, Pick, Plot, Series, Style
 from daq.quantities import Quantity
 from daq.record import Record
@@ -25,7 +25,7 @@ def time_plots(
     """Root time leads until the log-time construction can be drawn."""
     if not found.count:
         return ()
-    at = placed(found.drawn)
+    at = found.placed
     root = Plot(
         f"root-time-{_place(found)}",
         f"{found.title}: root time",

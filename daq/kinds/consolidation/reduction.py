@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -47,6 +48,10 @@ class StageConsolidation:
     def since_loading(self, values: Array) -> Array:
         """Of values that are one to a row, those that go with `time`."""
         return values[len(values) - self.count :]
+
+    @cached_property
+    def placed(self) -> Picks:
+        return _placed(self.drawn)
 
     @property
     def t50(self) -> float | Undetermined:
@@ -108,7 +113,7 @@ def reduce_consolidation(
     return StageConsolidation(*named, count, loaded_s, found, stated, drawn)
 
 
-def placed(drawn: Consolidation) -> Picks:
+def _placed(drawn: Consolidation) -> Picks:
     """Where the picks stand. Those of a construction that failed are somewhere to start from."""
     if not isinstance(drawn.curve, Curve):
         return Picks()
@@ -132,7 +137,7 @@ def moved(was: Span | None, start: float | None, end: float | None) -> Span | No
 
 
 def _own_picks(stated: TimePicks, automatic: Consolidation) -> Picks:
-    was = placed(automatic)
+    was = _placed(automatic)
     return Picks(
         loaded_at=0.0,
         early=moved(was.early, stated.early_from, stated.early_to),

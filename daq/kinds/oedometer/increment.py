@@ -1,7 +1,7 @@
 """One increment: its void ratios and coefficients, from its step and the specimen."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 from analysis import consolidation as theory
 from analysis.consolidation import Fit, LogTime, RootTime
@@ -88,7 +88,7 @@ class Increment:
             mv if isinstance(mv, Undetermined) else part_of(e, partial(theory.compressibility, mv))
         )
 
-    @property
+    @cached_property
     def cv(self) -> dict[str, Known]:
         drawn = self.consolidation.drawn
         found = {"root_time": drawn.root_time, "log_time": drawn.log_time, "fit": drawn.fit}

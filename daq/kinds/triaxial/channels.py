@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.outcome import Array, Undetermined, first_read, last_read
-from analysis.readings import last_few, median, steps
+from analysis.readings import beside_gaps, fill_gaps, last_few, median, steps
 from analysis.spikes import SPARSE_LOG
 from analysis.triaxial.at_failure import WIDEST_GAP
 from daq.kinds.failure import start_of
@@ -106,35 +106,22 @@ def _origin(stage: StageReadings, role: str, values: Array, under_way: bool) -> 
     return start if stage.spec.kind != "shear" or load is None else start_of(values, load)
 
 
-def between_readings(values: Array, clock: Array | None) -> Array:
-    """Displacement in the rows that lack it, since the motor runs steadily. Never past its ends."""
-    present = np.isfinite(values)
-    if present.all() or not present.any():
-        return values
-    at = np.arange(len(values), dtype=float) if clock is None else clock
-    filled = values.copy()
-    filled[~present] = np.interp(at[~present], at[present], values[present], np.nan, np.nan)
-    return filled
-
-
 def bridged(values: Array, strain: Array) -> Array:
     """A slow channel in the rows between its own. A real gap in it stays a gap."""
-    present = np.isfinite(values)
-    if present.all() or not present.any():
+    if not len(rows := beside_gaps(values)):
         return values
-    rows, lacking = np.flatnonzero(present), np.flatnonzero(~present)
+    lacking = np.flatnonzero(~np.isfinite(values))
     following = np.searchsorted(rows, lacking)
     before, after = rows[np.maximum(following - 1, 0)], rows[np.minimum(following, len(rows) - 1)]
-    usual = steps(strain[rows])
-    usual = usual[np.isfinite(usual)]
-    widest = max(WIDEST_GAP, 1.5 * median(usual) if len(usual) > 4 else 0)
-    near = np.where(
-        before == after,
-        np.abs(strain[lacking] - strain[before]) <= WIDEST_GAP / 5,
-        np.abs(strain[after] - strain[before]) <= widest,
-    )
-    filled = values.copy()
-    filled[lacking[near]] = np.interp(lacking[near], rows, values[rows])
+    across, widest = np.abs(strain[after] - strain[before]), WIDEST_GAP
+    if (across > widest).any():
+        usual = steps(strain[np.isfinite(values)])
+        usual = usual[np.isfinite(usual)]
+        widest = max(widest, 1.5 * median(usual) if len(usual) > 4 else 0)
+    at_an_end = np.abs(strain[lacking] - strain[before]) <= WIDEST_GAP / 5
+    far = lacking[~np.where(before == after, at_an_end, across <= widest)]
+    filled = fill_gaps(values)
+    filled[far] = values[far]
     return filled
 
 

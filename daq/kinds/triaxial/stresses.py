@@ -7,11 +7,11 @@ import numpy as np
 
 from analysis import triaxial
 from analysis.outcome import Array, Undetermined, first_read
+from analysis.readings import fill_gaps
 from analysis.specimen import circle_area
 from analysis.triaxial import Curve, Size, shear_curve
-from analysis.triaxial.curve import fill_gaps
 from daq.kinds.kind import Notes
-from daq.kinds.triaxial.channels import between_readings, bridged, joined, swing, travel
+from daq.kinds.triaxial.channels import bridged, joined, swing, travel
 from daq.record import StageReadings
 from daq.setup.corrections import Corrections
 
@@ -86,7 +86,8 @@ def _axial_strain(
         return None
     clock = stages[0].record.time_s
     rows = slice(stages[0].rows.start, stages[-1].rows.stop)
-    return between_readings(strain, None if clock is None else clock[rows])
+    # The motor runs steadily between two readings, but nothing says that it does beyond them.
+    return fill_gaps(strain, None if clock is None else clock[rows], ends=np.nan)
 
 
 def _volumetric_strain(
