@@ -1,5 +1,6 @@
 """Keeps the commands, examples and links in the manual true."""
 
+import pkgutil
 import re
 import shlex
 import tomllib
@@ -67,6 +68,28 @@ def _code_of(page):
 def test_every_command_is_in_the_manual():
     manual = "".join(map(_code_of, PAGES))
     assert [name for name in main.commands if f"soildaq {name}" not in manual] == []
+
+
+PACKAGES = "soildaq|dashboard|daq|analysis|drivers|simulators|benchmarks"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_every_source_path_and_python_name_that_is_mentioned_exists(page):
+    text = page.read_text("utf-8")
+    paths = re.findall(rf"`((?:{PACKAGES}|tests|examples|docs|\.ci)/[\w./-]*)`", text)
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+    for name in re.findall(rf"`((?:{PACKAGES})(?:\.(?!py`)\w+)+)[`(]", text):
+        pkgutil.resolve_name(name)
+
+
+def test_the_map_of_the_source_is_true():
+    drawn = (ROOT / "docs" / "architecture.md").read_text("utf-8").split("```")[1]
+    paths, package = set(), ROOT
+    for indent, name in re.findall(r"(?m)^( *)(\S+)", drawn):
+        package = package if indent else ROOT / name
+        paths.add(package / name if indent else package)
+    assert [path for path in paths if not path.exists()] == []
+    assert {module.parent for module in ROOT.glob("daq/*/__init__.py")} <= paths
 
 
 @pytest.mark.parametrize(("page", "text"), blocks("toml", [ROOT / "docs" / "lab-file.md"]))
