@@ -56,15 +56,29 @@ class Resumer:
             return
         with snapshot(path) as file:
             name = file.about["settings"]["name"]
+            last = file.rows(after=max(file.count - 1, 0), limit=1)
         if name != entry.name:
             raise InputError(f"It is a copy of {name}. Move it out of {path.parent}, or rename it.")
         station = self._stations[self._lab.frame(entry.frame or "").name]
         commands, one_at_a_time = self._commands[station.frame.name]
         with one_at_a_time:
-            if (run := station.run) is None:
+            run, now = station.run, station.clock.utc()
+            read_utc = last[0].utc if last else None
+            other = run.recording.name if run else self._successor(entry, read_utc or 0.0, now)
+            if other is None:
                 commands.take_up(path)
-            elif (other := run.recording.name) != name:
-                _end(path, station.clock.utc(), f"Ended: {entry.frame} has gone on to {other}.")
+            elif other != name:
+                _end(path, now, f"Ended: {entry.frame} has gone on to {other}.")
+
+    def _successor(self, entry: Entry, read_utc: float, now: float) -> str | None:
+        """A test begun on its frame since its last reading. Any other date is a wrong clock's."""
+        self._archive.refresh()
+        for other in self._archive.entries():
+            began = other.started_utc or 0.0
+            later = began > (entry.started_utc or 0.0) and read_utc <= began <= now
+            if later and other.frame == entry.frame:
+                return other.name
+        return None
 
 
 def _end(path: Path, utc: float, text: str) -> None:
