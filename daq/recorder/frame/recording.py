@@ -48,7 +48,8 @@ class Recording:
         self._away_s = clock.utc() - last_utc
         self._offset_s = self._last_s + (max(self._away_s, 0.0) - clock.now()) * self.speed
         self._kept: dict[str, tuple[float, Raw]] = {}  # the last of each channel in this stage
-        self._passed_over: tuple[float, float, Mapping[str, Raw]] | None = None
+        # By the channels that answered in it: each reading that is still the last of one of them.
+        self._passed_over: dict[frozenset[str], tuple[float, float, Mapping[str, Raw]]] = {}
         self._polled = [name for name, c in frame.channels.items() if not c.typed]
 
     @property
@@ -117,15 +118,18 @@ class Recording:
         """`loaded_s` is None while the stage waits for its load, when nothing is thinned."""
         at = reading.began if reading.at is None else reading.at
         time_s, utc = self.time_s(at), self._clock.utc() - (self._clock.now() - at)
+        answered = frozenset(name for name, x in reading.raw.items() if x is not None)
+        self._passed_over = {k: v for k, v in self._passed_over.items() if not k <= answered}
         if loaded_s is None or self._worth_keeping(time_s, reading.raw, time_s - loaded_s):
+            self.keep_last()  # rows are in order of time, so it cannot be done afterwards
             self.store(time_s, utc, reading.raw)
-        elif None not in reading.raw.values():
-            self._passed_over = (time_s, utc, reading.raw)
+        elif answered:
+            self._passed_over[answered] = (time_s, utc, reading.raw)
 
     def keep_last(self) -> None:
-        """However it is thinned, a stage ends with its last reading."""
-        if self._passed_over is not None:
-            self.store(*self._passed_over)
+        """However it is thinned, a stage ends with the last reading of each channel."""
+        for reading in list(self._passed_over.values()):
+            self.store(*reading)
 
     def store(self, time_s: float, utc: float, raw: Mapping[str, Raw]) -> None:
         values: list[float | None] = []
@@ -144,7 +148,7 @@ class Recording:
             self._last_s = max(time_s, self._last_s)
             self.writer.append(self._last_s, utc, self.stage_number, values, missing)
             self._kept |= {name: (self._last_s, x) for name, x in raw.items() if x is not None}
-            self._passed_over = None
+            self._passed_over = {}
 
     def _worth_keeping(self, time_s: float, raw: Mapping[str, Raw], age_s: float) -> bool:
         """Channel by channel, since two slow instruments may never answer in the same reading."""

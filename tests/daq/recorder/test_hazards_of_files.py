@@ -27,7 +27,8 @@ def lab(rehearse):
     return lab
 
 
-def test_thinning_keeps_two_slow_instruments_that_never_answer_together(rehearse):
+@pytest.mark.parametrize("end_s", [60, 61.5, 62.25])
+def test_thinning_keeps_two_slow_instruments_that_never_answer_together(rehearse, end_s):
     def slow(table):
         table["frame"]["oed1"]["poll_hz"] = 4
         table["device"]["oed1_dial"]["min_interval"] = "1 s"
@@ -38,11 +39,14 @@ def test_thinning_keeps_two_slow_instruments_that_never_answer_together(rehearse
     lab.run(10, step_s=0.25)
     (poller,) = (poller for poller in lab.recorder._pollers if poller.name == "oed1_dial")
     poller.devices["oed1_dial"].asked_at += 0.25  # as when its bus has once been held up
-    lab.run(50, step_s=0.25)
+    lab.run(end_s - 10, step_s=0.25)
+    lab.command("stop", "oed1")
     stored = record(lab)
     for values in stored.channels.values():
         times = stored.time_s[np.isfinite(values)]
-        assert np.diff([*times, 60]).max() <= 5
+        assert np.diff(times).max() <= 5
+        assert end_s - times[-1] < 1
+        assert len(set(times[times > 11] % 1)) == 1  # each at the time it was read
 
 
 def test_a_pause_at_the_very_start_does_not_stop_the_recording(rehearse):
@@ -95,6 +99,31 @@ def test_a_test_that_was_left_behind_never_takes_a_later_specimens_readings(lab)
     lab.run(30)
     assert (lab.status("oed1").test, record(lab).count) == (None, 3)
     assert "gone on to B" in events(lab, "A", "end")[0].text
+
+
+def test_a_test_is_not_resumed_once_a_later_one_has_come_and_gone(lab):
+    lab.stop_recorder()
+    with closing(TestWriter(path_of(lab))):
+        lab.start_recorder()
+        lab.command("start", "oed1", table=oedometer("B"))
+        lab.run(20)
+        lab.command("stop", "oed1")
+    lab.run(30)
+    assert (lab.status("oed1").test, record(lab).count, alarms(lab)) == (None, 3, [])
+    assert "gone on to B" in events(lab, "A", "end")[0].text
+
+
+@pytest.mark.parametrize("later_s", [5, 86400])
+def test_an_earlier_test_dated_by_a_fast_clock_does_not_end_the_running_one(lab, later_s):
+    lab.command("stop", "oed1")
+    lab.command("start", "oed1", table=oedometer("B"))
+    lab.run(30)
+    lab.stop_recorder()
+    misdated = record(lab, "B").origin.started_utc + later_s
+    with closing(sqlite3.connect(path_of(lab))) as connection, connection:
+        connection.execute("UPDATE about SET value = ? WHERE key = 'started_utc'", [str(misdated)])
+    lab.start_recorder()
+    assert lab.status("oed1").test == "B"
 
 
 def test_a_copy_of_a_running_test_is_not_resumed(lab):
