@@ -13,6 +13,8 @@ _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _FACTOR = r"(?:[^\W\d_]+(?:_[^\W\d_]+)*|%)(?:(?:\^|\*\*)?-?\d)?"
 _UNIT = re.compile(rf"(?:1|{_FACTOR})(?:(?: ?[*/] ?| ){_FACTOR}){{0,4}}")
 _SLIPS = re.compile(r"\b(mPa|Mm|mg/m)\d?\b")  # real units, but here a slip of the shift key
+# Short in America and long in Britain. Only over a metric length is it surely the tonne.
+BARE_TON = re.compile(r"\b(?:tons?\b(?! ?/ ?c?m)|force_tons?\b|ton_forces?\b)")
 _TYPOGRAPHY = str.maketrans({"²": "2", "³": "3", "·": " ", "µ": "u", "μ": "u", "−": "-", "º": "°"})
 _NEWTON = Unit("N", 0.001)  # of most load cells
 _SPELLINGS = {
@@ -86,6 +88,9 @@ def _example(number: object, quantity: Quantity) -> str:
 @lru_cache(maxsize=1024)
 def _find_unit(written: str, quantity: Quantity) -> Unit | None:
     symbol = written.translate(_TYPOGRAPHY)
+    if BARE_TON.search(symbol):
+        cure = "write tonne, short_ton or long_ton, or tsf for short tons on a square foot"
+        raise ValueError(f'"{written}" does not say which ton: {cure}')
     if symbol == quantity.inside:
         return Unit(written)
     # pint takes a second to load, and most files need only the units that we show.

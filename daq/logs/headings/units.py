@@ -4,7 +4,7 @@ import re
 
 from daq.quantities import Quantity, Unit
 from daq.roles import ROLES
-from daq.units import parse_unit
+from daq.units import BARE_TON, parse_unit
 
 # Read like roles, and then turned into one.
 DERIVED = dict.fromkeys(
@@ -40,7 +40,7 @@ _FACTOR_LAST = re.compile(r"([^\W\dx]+)\s*[x×*]\s*(10\^?[-−]\d|0[.,]\d+)")
 
 
 def find_unit(written: str, quantity: Quantity) -> Unit | None:
-    """Takes any letter case, and a dial's "0.01 mm"."""
+    """Takes any letter case, and a dial's "0.01 mm". A bare ton is the short one."""
     written = written.strip()
     if match := _FACTOR.fullmatch(_FACTOR_LAST.sub(r"\2 \1", written)):
         power, decimal, parts, rest = match.groups()
@@ -53,6 +53,6 @@ def find_unit(written: str, quantity: Quantity) -> Unit | None:
     if (symbol, quantity) == ("ms", Quantity.TIME):  # spares the second that pint takes to load
         return Unit(symbol, 1e-3)
     try:
-        return parse_unit(symbol, quantity) if symbol else None
+        return parse_unit(BARE_TON.sub("short_ton", symbol), quantity) if symbol else None
     except ValueError:
         return None

@@ -6,6 +6,7 @@ from daq.logs.draft import Draft, Match, paste_line
 from daq.logs.headings.units import QUANTITIES, find_unit
 from daq.quantities import Quantity, Unit
 from daq.roles import ROLES
+from daq.units import BARE_TON
 
 _PLAUSIBLE_KPA = 40.0  # a test that never passes this may be in kgf/cm2, bar or MPa
 
@@ -23,10 +24,11 @@ def scaled(draft: Draft, match: Match, values: Array) -> Array:
         return values
     if quantity is Quantity.NUMBER:
         return _void_ratio(draft, match, values)
-    if match.unit in ("ton", "tons") and quantity is Quantity.FORCE:
+    if BARE_TON.search(match.unit):
+        other = BARE_TON.sub("tonne" if quantity is Quantity.FORCE else "long_ton", match.unit)
         draft.notes.warn(
-            f"{match.column.title} is read in short tons, of 8.90 kN. If they are metric, say so "
-            f"under [columns]: {paste_line(match, 'tf')}"
+            f"{match.column.title} is read in short tons, of 8.90 kN. If they are not, say so "
+            f"under [columns]: {paste_line(match, other)}"
         )
     unit = find_unit(match.unit, quantity) or _without_unit(draft, match, values, quantity)
     return values if (unit.size, unit.zero) == (1, 0) else unit.to_inside(values)

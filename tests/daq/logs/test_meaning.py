@@ -398,3 +398,10 @@ def test_a_word_in_a_stages_name_does_not_mislead(tmp_path, names):
     kinds = [stage.kind for stage in spec.stages]
     assert kinds == ["saturation", "b-check", "consolidation", "shear"]
     assert spec.kind == "triaxial-cd"
+
+
+def test_a_stress_in_tons_says_which_tons(tmp_path):
+    rows = ([i / 10, i] for i in range(11))
+    record = read(tmp_path, [["Deviator stress (ton/ft2)", "Axial strain (%)"], *rows])
+    assert record.channels["deviator_stress"][-1] == approx(95.7605, rel=1e-5)
+    assert "short tons" in " ".join(record.warnings)
