@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from daq.kinds import envelope
 from daq.kinds.direct_shear.figures import overlays
-from daq.kinds.direct_shear.reduction import Findings, envelopes
+from daq.kinds.direct_shear.reduction import Findings, Named, envelopes
 from daq.kinds.direct_shear.strengths import Shearing, State
 from daq.kinds.direct_shear.stresses import area_correction
 from daq.kinds.kind import Combined, Notes
@@ -26,18 +26,17 @@ _COLUMNS = (
 
 
 def combine(tests: Sequence["Result[Findings]"], notes: Notes) -> Combined:
-    named = [
-        (test.name if len(test.findings.shearings) == 1 else f"{test.name} ({number})", shearing)
-        for test in tests
-        for number, shearing in enumerate(test.findings.shearings, 1)
-    ]
-    specs = [test.findings.spec for test in tests]
+    named = _named(tests)
+    members = envelope.without_remoulded(
+        tests, lambda test: test.findings.spec.specimen.condition == "remoulded", notes
+    )
+    specs = [test.findings.spec for test in members]
     # One multistage test has raised whatever there is to say about its own envelopes.
     remarks = notes if len(tests) > 1 else Notes()
-    fitted = envelopes(named, any(spec.review.cohesionless for spec in specs), remarks)
+    fitted = envelopes(_named(members), any(spec.review.cohesionless for spec in specs), remarks)
     if len({area_correction(spec) for spec in specs}) > 1:
         notes.warn("The specimens do not all have the same area correction.")
-    for test in tests:
+    for test in members:
         peaks = [shearing.peak for shearing in test.findings.shearings]
         if not any(isinstance(peak, State) and isinstance(peak.normal, float) for peak in peaks):
             remarks.warn(
@@ -52,6 +51,14 @@ def combine(tests: Sequence["Result[Findings]"], notes: Notes) -> Combined:
         (*envelope.summary(fitted), grid),
         (*envelope.plots(fitted), *overlays(named)),
     )
+
+
+def _named(tests: Sequence["Result[Findings]"]) -> list[Named]:
+    return [
+        (test.name if len(test.findings.shearings) == 1 else f"{test.name} ({number})", shearing)
+        for test in tests
+        for number, shearing in enumerate(test.findings.shearings, 1)
+    ]
 
 
 def _row(name: str, shearing: Shearing) -> tuple[Cell, ...]:

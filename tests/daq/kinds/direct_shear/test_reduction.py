@@ -293,3 +293,13 @@ def test_ags4_has_the_normal_stress_that_was_put_on_under_an_area_correction(
     (entry,) = test.kind.method.ags([test], {})
     found = [f.value for row in entry.details for f in row.fields if f.heading == "SHBT_NORM"]
     assert found == pytest.approx(applied)
+
+
+def test_a_remoulded_specimen_is_left_out_of_the_envelope_of_undisturbed_ones():
+    intact = [result(loads(brittle(10 + n / 2)), [shear(n)], name=f"U{n}") for n in (50, 100, 200)]
+    specimen = {"width": "60 mm", "condition": "remoulded"}
+    remoulded = result(loads(brittle(30)), [shear(150)], specimen=specimen)
+    found = reduce_set([*intact, remoulded]).to_json()
+    fitted = found["envelope"]["effective"]
+    assert (fitted["c_kpa"], fitted["phi_deg"]) == pytest.approx((10, 26.565), abs=0.001)
+    assert "Remoulded specimens are left out of the envelope." in found["assumptions"]
