@@ -5,7 +5,7 @@ import math
 import pytest
 from pytest import approx
 
-from tests.daq.sheets.bench import example, sheet, worked
+from tests.daq.sheets.bench import example, refusal, sheet, worked
 
 
 def test_water_content_is_on_the_dry_mass():
@@ -164,6 +164,19 @@ def test_both_hydrometers_and_the_pipette_find_the_same_suspension():
     depths = 11.3, 11.4, 11.4, 10  # cm, as tabled
     sizes = [0.01365 * math.sqrt(depth / 4) for depth in depths]
     assert [point["size_mm"] for point in points] == approx(sizes, rel=0.005)
+
+
+def test_the_depth_of_the_pipette_is_not_that_of_the_hydrometer():
+    text = "time (min),hydrometer_reading,residue_mass (g)\n4,30.5,\n60,,0.2"
+    given = {"hydrometer": "152H", "pipette_volume": "10 ml", "suspension_mass": "50 g"}
+    points = worked("grading", text, effective_depth="5 cm", **given)["points"]
+    sizes = [0.01365 * math.sqrt(cm / minutes) for cm, minutes in ((11.3, 4), (5, 60))]
+    assert [point["size_mm"] for point in points] == approx(sizes, rel=0.005)
+
+
+def test_a_sheet_asks_which_ton_is_meant():
+    assert "which ton" in refusal("vane", "undisturbed (ton/ft2)\n0.4")
+    assert "which ton" in refusal("vane", "undisturbed (kPa)\n0.4 ton/ft2")
 
 
 def test_a_suspension_stands_for_what_passed_its_sieve():

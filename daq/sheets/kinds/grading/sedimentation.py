@@ -125,6 +125,9 @@ ITEMS = (
     spare(value(size("depth_at_zero", help="of your own hydrometer"))),
     Item("depth_per_division", Quantity.LENGTH, "mm", 0.1, 20, "spare value"),
     Item("pipette_volume", Quantity.VOLUME, "cm3", 1, 200, "value"),
-    value(size("effective_depth", "sampling depth", help="of the pipette")),
+    replace(
+        value(size("effective_depth", "sampling depth", help="of the pipette")),
+        yields_to="hydrometer_reading",
+    ),
     value(mass("dispersant_mass", help="in one pipetteful")),
 )
