@@ -5,6 +5,7 @@
   const FEWEST_ROWS = 6;
   const MOST_PASTED_ROWS = 1000;
   const NUMBER = /^[-+]?[\d.,]+$/;
+  const ONE_NUMBER = /^[-+]?(\d*[.,]?\d*|[1-9]\d{0,2}((,\d{3})+(\.\d+)?|(\.\d{3})+,\d+))$/;
   let saved = null; // what the page held when it was opened; null once a table is pasted over it
 
   const oneLine = (text) => text.replace(/[\t\r\n]+/g, " ");
@@ -25,10 +26,12 @@
     return rows.map((row) => `${row.map(quoted).join("\t")}\n`).join("");
   }
 
-  // A lone comma may be a decimal one, so it parts cells only beside a point or another comma.
+  // A lone comma may be a decimal one, so it parts cells only beside a point or another comma,
+  // and not in a column of numbers like 1,234.5.
   function parted(text) {
     const lines = text.replace(/[\r\n]+$/, "").split(/\r\n?|\n/);
-    const commas = lines.length > 1 && lines.some((line) => /,.*[.,]|\..*,|, /.test(line));
+    const column = lines.every((line) => ONE_NUMBER.test(line.trim()));
+    const commas = lines.length > 1 && !column && lines.some((line) => /,.*[.,]|\..*,|, /.test(line));
     const mark = text.includes("\t") ? "\t" : lines.length > 1 && text.includes(";") ? ";" : commas ? "," : "\t";
     return lines.map((line) => line.split(mark).map((cell) => cell.trim()));
   }

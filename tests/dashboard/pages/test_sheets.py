@@ -59,6 +59,11 @@ def test_pasting_and_not_losing_what_is_unsaved(laboratory, visit):
     page = visit("/sheets/compaction")
     cell(page, 1, 0).evaluate(PASTE, "9\t1.7\n" * 1001)
     expect(page.locator("#toast")).to_contain_text("Nothing was pasted")
+    for column in (["1,234.5", "987.6"], ["1.234,5", "987,6"], ["1,234,567", "2,000"]):
+        cell(page, 1, 0).evaluate(PASTE, "\n".join(column))
+        expect(cell(page, 1, 0)).to_have_value(column[0])
+    cell(page, 1, 0).evaluate(PASTE, "9,1.739\n14,1.988")
+    expect(cell(page, 2, 1)).to_have_value("1.988")
     cell(page, 1, 0).evaluate(PASTE, "9\t1,739\r\n14\t1,988\r\n16\t2,034\r\n18\t2,001\r\n")
     expect(page.locator("#sections")).to_contain_text("1.76 Mg/m³")
     page.get_by_label("Location").fill("TP4")
