@@ -27,12 +27,12 @@ class Stop(OnStage):
     reason: str = ""
 
 
-class Zero(Body):
+class Zero(OnStage):
     channel: str
     reference: float | None = 0.0
 
 
-class Enter(OnTest):
+class Enter(OnStage):
     raw: dict[str, float]
     stage_time_s: float | None = None
 

@@ -128,7 +128,14 @@ class Commands:
         with self._running(test, stage) as run:
             run.procedure.confirm(who)
 
-    def zero(self, who: str, channel: str, reference: float | None = 0.0) -> None:
+    def zero(
+        self,
+        who: str,
+        channel: str,
+        reference: float | None = 0.0,
+        test: str | None = None,
+        stage: int | None = None,
+    ) -> None:
         """Makes a channel read `reference`. None takes an idle frame's zero away."""
         station = self._station
         self._refuse_unknown(channel, station.frame.channels)
@@ -136,11 +143,11 @@ class Commands:
             raw = station.gauges[channel].current(station.clock.now())
             if raw is None and reference is not None:
                 raise ConflictError(f"{channel} has no reading to zero. Check its instrument.")
-            idle = station.run is None
+            idle = station.run is None and test is None and stage is None
         if idle:
             station.frame = self._zeros.set(station.frame, channel, raw, reference)
             return
-        with self._running() as run:
+        with self._running(test, stage) as run:
             self._refuse_unknown(channel, station.channels)
             if raw is None or reference is None:
                 raise ConflictError("A running test's zero is undone on its review page.")
@@ -154,6 +161,7 @@ class Commands:
         raw: Mapping[str, float],
         test: str | None = None,
         stage_time_s: float | None = None,
+        stage: int | None = None,
     ) -> None:
         """Stores dials read by eye, beside what the polled channels read at that moment."""
         station = self._station
@@ -164,7 +172,7 @@ class Commands:
                 raise InputError(f"{name}: {value!r} is not a number")
         if not raw:
             raise InputError(f"Give a reading. The typed channels are: {', '.join(typed)}.")
-        with self._running(test) as run:
+        with self._running(test, stage) as run:
             recording, now = run.recording, station.clock.now()
             time_s = recording.time_s()
             if stage_time_s is not None:

@@ -62,14 +62,15 @@ def typed_channels(record: Record) -> list[str]:
     return [name for name, table in record.origin.channels.items() if table.get("input") == TYPED]
 
 
-def typed_reading(record: Record) -> Node:
+def typed_reading(record: Record, frame: FrameStatus) -> Node:
     if not (names := typed_channels(record)):
         return None
     dials = [
         field(f"{title_of(n)}, as on the dial", f"dial.{n}", inputMode="decimal") for n in names
     ]
     when = field("Time in the stage", "dial-time", unit="min", placeholder="now")
-    return card("Type a reading", form("enter", [*dials, when], "Store reading"))
+    storing = form("enter", [*dials, when], "Store reading", {"stage": frame.stage})
+    return card("Type a reading", storing)
 
 
 def coming_stage(record: Record, frame: FrameStatus, visit: Visit) -> Node:

@@ -97,7 +97,7 @@ class TestPage(SharedPage):
             "state": panel.state(shown, watched, visit),
             "controls": controls.buttons(record, operated) if operated else None,
             "plots": Gallery(chosen_plots(shown, visit, self._raw)),
-            "typed": controls.typed_reading(record) if operated else None,
+            "typed": controls.typed_reading(record, operated) if operated else None,
             "channels": panel.channels(record, watched, visit),
             "coming": controls.coming_stage(record, operated, visit) if operated else None,
             "adding": controls.added_stage(record, operated, visit) if operated else None,
@@ -158,8 +158,7 @@ class TestPage(SharedPage):
 
     @order()
     def zero(self, visit: Visit) -> Outcome:
-        frame = self._frame(visit)
-        self.laboratory.command("zero", frame, visit.who.name, channel=visit["channel"])
+        self._command("zero", visit, stage=visit.count("stage"), channel=visit["channel"])
         return Outcome("Zeroed. This can be undone on the review page.")
 
     @order()
@@ -172,7 +171,7 @@ class TestPage(SharedPage):
         if visit["dial-time"]:
             with keyed(visit.name, "Time in the stage"):
                 at = parse_quantity(visit["dial-time"], Quantity.TIME)
-        self._command("enter", visit, raw=raw, stage_time_s=at)
+        self._command("enter", visit, stage=visit.count("stage"), raw=raw, stage_time_s=at)
         cleared = dict.fromkeys(["dial-time", *(f"dial.{name}" for name in names)], "")
         return Outcome("The reading is stored.", cleared)
 

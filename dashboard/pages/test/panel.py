@@ -62,7 +62,8 @@ def channels(record: Record, frame: FrameStatus | None, visit: Visit) -> Node:
         if name in TRAVELS:
             return [html.Span(className="gap")]
         question = f"Make {title_of(name).lower()} read zero, from the start of this stage on?"
-        return [button("Zero", "zero", {"channel": name}, question, "small quiet")]
+        given = {"channel": name, "stage": frame.stage}
+        return [button("Zero", "zero", given, question, "small quiet")]
 
     zeroing = zero if visit.who.may_operate else lambda name: []
     values = channel_list(frame.values, visit.units, units, frame.faults, zeroing)

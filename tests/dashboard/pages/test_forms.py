@@ -1,4 +1,5 @@
 import datetime
+import json
 
 import pytest
 import tomlkit
@@ -101,7 +102,7 @@ def test_a_dial_is_typed_in_and_a_stage_is_added(rehearse):
     caller = Caller(lab.laboratory)
     assert "dial.axial_load" in fields_of(caller.live("test", "A")["regions"]["typed"])
     assert "not a number" in caller.order("test", "enter", "A", {"dial.axial_load": "x"})["error"]
-    caller.order("test", "enter", "A", {"dial.axial_load": "20,5"})
+    caller.order("test", "enter", "A", {"dial.axial_load": "20,5", "stage": "1"})
     assert lab.laboratory.readings("A")[-1]["values"]["axial_load"] == pytest.approx(0.03075)
     added = {"stage": "1", "added.kind": "hold", "added.cell_pressure": "80 kPa", "added.rate": ""}
     caller.order("test", "add", "A", added)
@@ -246,3 +247,22 @@ def test_emptying_a_corrections_field_turns_it_off(rehearsal, correction, key, s
 def test_a_correction_written_beside_a_dropped_log_stays_on():
     visit = Visit(LOCAL, fields={"more": "[corrections.filter_paper]", "name": "A"})
     assert chosen(None, visit) == {"corrections": {"filter_paper": {}}, "name": "A"}
+
+
+@pytest.mark.parametrize(("order", "region"), [("zero", "channels"), ("enter", "typed")])
+def test_a_zero_or_a_reading_does_not_land_in_the_next_stage(rehearse, order, region):
+    ring = {"input": "typed", "unit": "N"}
+    lab = rehearse(edit=lambda table: table["frame"]["tx1"]["channels"].update(axial_load=ring))
+    lab.command("start", "tx1", table=shearing())
+    lab.run(20)
+    caller = Caller(lab.laboratory)
+
+    def as_shown():
+        parts = (p["props"] for p in components(caller.live("test", "A")["regions"][region]))
+        given = json.loads(next(p for p in parts if p.get("data-order") == order)["data-given"])
+        return given | {"channel": "cell_pressure", "dial.axial_load": "20"}
+
+    late = as_shown()
+    lab.command("next", "tx1")
+    assert "in stage 2, not 1" in caller.order("test", order, "A", late)["error"]
+    assert "error" not in caller.order("test", order, "A", as_shown())
