@@ -26,6 +26,10 @@ class Instrument(Protocol):
     def min_interval(self) -> float:
         """Seconds that the caller must leave between reads."""
 
+    @property
+    def streams(self) -> bool:
+        """Whether it sends without being asked, and so cannot share a bus."""
+
     def read(self, names: tuple[str, ...]) -> Readings:
         """A finite number or a fault for each of these inputs. Never raises."""
 
@@ -78,6 +82,7 @@ class Driver(ABC):
     """Makes an Instrument of a `measure` method that is free to raise."""
 
     outputs: Collection[str] = ()
+    streams = False
 
     def __init__(self, settings: DeviceSettings, bus: Bus, inputs: Collection[str]) -> None:
         self.inputs = inputs

@@ -142,6 +142,7 @@ def parse_lab(
             _refuse_shared_port(settings.url, buses)
             buses[name] = Bus(settings, partial(trace, name) if trace else None)
     devices = {name: _device(name, written, buses, path) for name, written in file.device.items()}
+    _refuse_shared_stream(devices.values(), source)
     frames = {name: _frame(name, written, devices, source) for name, written in file.frame.items()}
     return Lab(path.absolute(), file.lab, file.disk, file.notify, buses, devices, frames)
 
@@ -158,6 +159,15 @@ def _refuse_shared_port(url: str, buses: Mapping[str, Bus]) -> None:
     for name, bus in buses.items():
         if bus.settings.url == url and not bus.settings.is_modbus_tcp:
             raise SettingsError("url", f"is already bus.{name}: put both devices on that bus")
+
+
+def _refuse_shared_stream(devices: Collection[Device], source: str) -> None:
+    for stream in (device for device in devices if device.instrument.streams):
+        if others := [d.name for d in devices if d.bus == stream.bus and d is not stream]:
+            raise InputError(
+                f"{source}: device.{stream.name}.bus: a stream needs a bus to itself, and "
+                f"{stream.bus} also has {', '.join(others)}. Give it another port, or a `request`."
+            )
 
 
 def _device(name: str, table: dict[str, Any], buses: Mapping[str, Bus], path: Path) -> Device:

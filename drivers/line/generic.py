@@ -23,6 +23,7 @@ class LineInstrument(Driver):
         self._reply = settings.pattern("reply", settings.reply)
         self._fields = _fields(settings, self._reply)
         super().__init__(settings, bus, tuple(self._fields))
+        self.streams = not self._request
         ignore = settings.pattern("ignore", settings.ignore) if settings.ignore else None
         self._framing = Framing(settings.fill(settings.terminator), ignore)
         self._errors = [

@@ -149,3 +149,16 @@ def test_a_bad_calibration_is_not_saved(tmp_path):
     with pytest.raises(InputError, match="different raw values"):
         save_calibration(path, "tx1", "pore_pressure", {"points": [[1, 0], [1, 9]]}, "operator")
     assert path.read_text(encoding="utf-8") == LAB
+
+
+@pytest.mark.parametrize("before", ["[device.adc]", "[frame.tx1]\n"])
+def test_a_stream_needs_a_bus_to_itself(tmp_path, before):
+    text = LAB.replace(before, f'[device.scale]\nbus = "rs485"\nmodel = "line"\n{before}')
+    with pytest.raises(InputError, match=r"device\.scale\.bus: .*to itself.*adc"):
+        load_lab(write(tmp_path, text))
+    assert load_lab(write(tmp_path, text.replace('"line"', '"line"\nrequest = "P"')))
+
+
+def test_a_load_cell_in_tons_must_say_which(tmp_path):
+    with pytest.raises(InputError, match=r"axial_load\.unit: .*tonne, short_ton or long_ton"):
+        load_lab(write(tmp_path, LAB.replace('unit = "N"', 'unit = "ton"')))
