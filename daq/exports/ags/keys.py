@@ -44,13 +44,19 @@ def metres(depth: float | None) -> float | None:
     return None if depth is None else depth / 1000
 
 
-def check_keys(entries: Sequence[Entry]) -> list[str]:
+def check_keys(tests: Sequence[Entry], sheets: Sequence[Entry]) -> list[str]:
     """Refuses what would make a file that is invalid or misleading, and remarks on the rest."""
-    if lacking := list(_missing(entries, _NEEDED)):
-        raise InputError(
-            f"AGS4 needs what is missing: {'; '.join(lacking)}. Give it under [sample] in the "
-            "test file, or as a correction to the test."
-        )
+    places = (
+        (tests, "under [sample] in the test file, or as a correction to the test"),
+        (sheets, "in the worksheet, on its page or on a line above its table"),
+    )
+    if lacking := [
+        f"{what}. Give it {where}."
+        for these, where in places
+        if (what := "; ".join(_missing(these, _NEEDED)))
+    ]:
+        raise InputError(f"AGS4 needs what is missing: {' Also '.join(lacking)}")
+    entries = [*tests, *sheets]
     samples = [entry.sample for entry in entries]
     if len(projects := dict.fromkeys(str(sample.project) for sample in samples)) > 1:
         raise InputError(

@@ -29,11 +29,11 @@ def write(
     letterhead: Letterhead,
     sheets: Sequence[Worksheet] = (),
 ) -> list[str]:
-    entries = [entry for _, together in sets_of(tests) for entry in _entries(together)]
-    of_sheets, left_out = sheet_entries(sheets, entries)
-    if not (entries := entries + of_sheets):
+    tested = [entry for _, together in sets_of(tests) for entry in _entries(together)]
+    of_sheets, left_out = sheet_entries(sheets, tested)
+    if not (entries := tested + of_sheets):
         raise InputError(" ".join(left_out))
-    remarks = [*left_out, *check_keys(entries)]
+    remarks = [*left_out, *check_keys(tested, of_sheets)]
     rows = [*_heading_rows(entries, letterhead), *_parent_rows(entries)]
     for entry in _told_apart(entries):
         rows += _test_rows(entry, letterhead)

@@ -96,3 +96,10 @@ def test_the_report_has_every_sheet_with_its_results_and_plots(sheets, tmp_path)
         assert all(plot.title in text for plot in each.plots)
     for said in ("15.3 %", "1.76 Mg/m³", "Sandy lean clay", "269 mm", "Zero air voids", "56.517"):
         assert said in text
+
+
+def test_a_sheet_without_a_key_is_not_sent_to_a_test_file(tmp_path):
+    lacking = sheet("vane", **SAMPLE | {"location": ""})
+    with pytest.raises(InputError, match=r"LOCA_ID.*worksheet") as refused:
+        export([triaxial("A")], "ags", tmp_path / "out.ags", sheets=[lacking])
+    assert "test file" not in str(refused.value)
