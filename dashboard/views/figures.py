@@ -32,6 +32,7 @@ _LOOKS: dict[Style, dict[str, Any]] = {
         "cliponaxis": False,
     },
 }
+_MOST_DIVIDERS = 40
 _SYMBOLS = ("circle", "square", "triangle-up", "cross", "triangle-down", "x", "star", "pentagon")
 
 
@@ -83,10 +84,13 @@ def figure(plot: Plot, units: UnitSystem, zoom: Zoom | None = None) -> dict[str,
         window = (x.inside(zoom.low), x.inside(zoom.high))
     thinned = [thin(series, plot.x, plot.y, window=window) for series in plot.series]
     across = _extent([each.x for each in thinned])
+    dividers = plot.dividers
+    if window and len(dividers) > _MOST_DIVIDERS:
+        dividers = tuple(each for each in dividers if window[0] <= each[0] <= window[1])
     layout: dict[str, Any] = {
         "xaxis": _axis(x) | _ticks(x, window or across),
         "yaxis": _axis(y) | ({} if window else _ticks(y, _extent([each.y for each in thinned]))),
-        "shapes": [_divider(x.at(value), text) for value, text in plot.dividers],
+        "shapes": [_divider(x.at(value), text) for value, text in dividers[-_MOST_DIVIDERS:]],
         "uirevision": f"{x.unit.symbol} {y.unit.symbol}",
         "meta": {"unit": x.unit.symbol, "root": plot.x.scale == "root"},
     }

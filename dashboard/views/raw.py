@@ -65,7 +65,7 @@ def _plot(record: Record, key: str, names: list[str], x: Axis, whole: bool) -> P
         series.append(replace(points, name=title_of(name), style=style, colour=colour))
     dividers = tuple(
         (stage.rows.start + 1.0 if x is _READING else stage.start_s, str(stage.number))
-        for stage in record.stages[-40:]
+        for stage in record.stages
         if len(record.stages) > 1
     )
     return Plot(key, title, x, y, tuple(series), dividers=dividers)

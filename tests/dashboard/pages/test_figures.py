@@ -5,10 +5,16 @@ import pytest
 
 from daq.plot import Axis, Pick, Plot, Series, Style
 from daq.quantities import Quantity, UnitSystem
-from dashboard.page import Zoom
+from daq.record import Record
+from daq.result import reduce_record
+from daq.setup.test_file import parse_test
+from dashboard.access.visitors import LOCAL
+from dashboard.page import Visit, Zoom
 from dashboard.views.figures import figure
+from dashboard.views.raw import RawPlots
 from dashboard.views.results import duration
 from dashboard.views.sparkline import sparkline
+from tests.dashboard.pages.bench import shearing
 
 SI = UnitSystem.SI
 SETTLEMENT = Axis("Settlement", Quantity.LENGTH, downward=True)
@@ -78,3 +84,17 @@ def test_a_sparkline_settles_downward():
 )
 def test_a_duration_has_its_two_largest_units(seconds, text):
     assert duration(seconds) == text
+
+
+def test_a_zoom_on_early_stages_shows_their_dividers():
+    minutes = np.arange(60.0)
+    spec, channels = parse_test(shearing(holds=59)), {"cell_pressure": minutes}
+    result = reduce_record(Record.from_arrays(spec, channels, 60 * minutes, tuple(range(60))))
+
+    def dividers(zoom):
+        visit = Visit(LOCAL, zooms={"raw-pressures": zoom} if zoom else {})
+        (plot,) = RawPlots().of(result, visit)
+        return [shape["x0"] for shape in figure(plot, SI, zoom)["layout"]["shapes"]]
+
+    assert dividers(Zoom(1.5, 4.5, "min")) == [2, 3, 4]
+    assert len(dividers(None)) == 40
