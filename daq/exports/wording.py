@@ -21,6 +21,7 @@ _ONCE_ENDED = {
     ),
     r"greatest so far(?: \(provisional\))?": "greatest recorded",
     r"^Greatest so far$": "Greatest recorded",
+    r"^(Compressibility|Preconsolidation stress) so far$": r"\1",
     r"\(provisional\)": "(no clear peak)",
     r"^(Failure|Peak)\?$": r"\1",
     r", still short of failure": ", where the test ended short of failure",

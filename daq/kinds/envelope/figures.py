@@ -26,8 +26,9 @@ def _plot(key: str, title: str, strengths: Sequence[Strength]) -> Plot:
         colour = max(one.colour for one in drawn) + 1 if key != "envelope" else number
         series += drawn + _lines(strength, reach, colour)
     prime = "" if strengths[0].key == "total" else "′"
+    net = " − u0" if strengths[0].net else ""
     tension = any(one.x.min() < 0 for one in series)
-    x = Axis(f"Normal stress σ{prime}", Quantity.STRESS, from_zero=not tension)
+    x = Axis(f"Normal stress σ{prime}{net}", Quantity.STRESS, from_zero=not tension)
     y = Axis("Shear stress τ", Quantity.STRESS, from_zero=True)
     return Plot(key, title, x, y, tuple(series), equal_scales=True)
 

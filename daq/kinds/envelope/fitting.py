@@ -53,6 +53,7 @@ class Strength:
     used: tuple[Circle | Point, ...]
     failures: tuple[Circle | Point, ...]
     sloping: Envelope | None = None  # beside phi = 0, where the strength grows with cell pressure
+    net: bool = False  # its total stresses count from the pore pressure as shear began
 
     @property
     def provisional(self) -> bool:

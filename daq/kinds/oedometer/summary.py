@@ -31,7 +31,10 @@ def summary(found: Findings, record: Record) -> list[Block]:
     blocks += _grid("Consolidation", [_coefficients(increment) for increment in timed])
     blocks += _grid("Constructions", [_construction(increment) for increment in timed])
     if isinstance(found.compression, Compression):
-        blocks += _compression(found.compression, found)
+        loads_to_come = any(s.kind == "load" for s in record.spec.stages[len(record.stages) :])
+        so_far = " so far" if loads_to_come or found.under_way else ""
+        both = _compression(found.compression, found)
+        blocks += [replace(block, title=block.title + so_far) for block in both]
     return [block for block in blocks if not isinstance(block, Section) or block.shown]
 
 

@@ -1,7 +1,7 @@
 """Mohr circles and envelopes, of a set of specimens or of the stages of one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis.outcome import Undetermined
 from analysis.triaxial import Strength
@@ -52,7 +52,10 @@ def envelopes(members: Sequence[Member], notes: Notes) -> list[envelope.Strength
         "total": [member for member in consolidated if not member.test.drained],
     }
     return [
-        envelope.fit(key, _circles(group, key, notes), notes, cohesionless=origin)
+        replace(
+            envelope.fit(key, _circles(group, key, notes), notes, cohesionless=origin),
+            net=key == "total" and any(member.shear.back_pressure for member in group),
+        )
         for key, group in groups.items()
         if group
     ]

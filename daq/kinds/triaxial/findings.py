@@ -34,6 +34,11 @@ class BCheck:
     value: BValue | Undetermined
     steady: bool
 
+    @property
+    def digits(self) -> int:
+        """Significant ones, that give B to two places."""
+        return 3 if isinstance(self.value, BValue) and self.value.b >= 0.995 else 2
+
 
 @dataclass(frozen=True, eq=False)
 class Consolidated:

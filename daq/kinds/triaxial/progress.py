@@ -37,7 +37,10 @@ def _pressures(stage: StageReadings, *roles: str) -> tuple[Value, ...]:
 
 def _b_check(check: BCheck, stage: StageReadings) -> Progress:
     b = check.value.b if isinstance(check.value, BValue) else check.value
-    values = (Value("B", b, digits=2), *_pressures(stage, "cell_pressure", "pore_pressure"))
+    values = (
+        Value("B", b, digits=check.digits),
+        *_pressures(stage, "cell_pressure", "pore_pressure"),
+    )
     return Progress(values, b_value=b if check.steady and isinstance(b, float) else None)
 
 

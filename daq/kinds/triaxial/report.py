@@ -110,7 +110,7 @@ def _b_checks(test: Findings) -> Grid:
         Column("Cell pressure", Quantity.STRESS),
         Column("Δσ3", Quantity.STRESS),
         Column("Δu", Quantity.STRESS),
-        Column("B", digits=2),
+        Column("B", digits=max(check.digits for check in test.b_checks)),
     )
     rows = tuple(
         (check.stage, b.after[0], b.after[0] - b.before[0], b.after[1] - b.before[1], b.b)

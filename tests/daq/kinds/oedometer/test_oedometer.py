@@ -349,3 +349,10 @@ def test_loads_held_for_seconds_in_a_fast_log_are_each_an_increment():
     result = reduced(channels, np.arange(180) / 20)
     assert column(result, "stress_kpa") == [50, 100, 200]
     assert column(result, "strain_pct") == pytest.approx([1, 3, 5])
+
+
+def test_compressibility_is_only_so_far_while_loads_are_still_to_come():
+    channels = {"vertical_stress": STRESSES, "vertical_displacement": 20 - HEIGHTS}
+    record = Record.from_arrays(spec(stages=[{"kind": "load"}] * 7), channels, None, range(7))
+    for count, title in (5, "Compressibility so far"), (7, "Compressibility"):
+        assert title in [block.title for block in reduce_record(record.first(count)).summary]

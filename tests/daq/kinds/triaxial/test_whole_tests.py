@@ -167,3 +167,16 @@ def gds_record(path, height, area):
     )
     firsts = np.searchsorted(table[0], range(1, 6)).tolist()
     return Record.from_arrays(test, channels, np.maximum.accumulate(table[1]), firsts)
+
+
+def test_a_b_value_above_one_keeps_its_second_place():
+    channels = {"cell_pressure": [100, 130], "pore_pressure": [90, 120.8]}
+    result = reduce_record(Record.from_arrays(spec("triaxial-cu", [{"kind": "b-check"}]), channels))
+    table = next(block for block in result.summary if block.title == "Saturation")
+    assert result.progress.values[0].text() == table.texts()[0][-1] == "1.03"
+
+
+def test_total_circles_that_are_net_of_the_back_pressure_say_so():
+    axes = {plot.key: plot.x.title for plot in reduce_record(cu()[0]).plots}
+    assert axes["mohr-total"] == "Normal stress σ − u0"
+    assert axes["mohr-effective"] == "Normal stress σ′"
