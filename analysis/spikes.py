@@ -119,10 +119,10 @@ def bridged(values: Array) -> Array:
 def _heading(x: Array, y: Array, i: int) -> float:
     """Where reading i would be if the slope went on easing as it had been."""
     before = slice(max(i - 3, 0), i)
-    steps = np.diff(x[before])
-    if (steps <= 1e-12).any():
+    moves = np.diff(x[before])
+    if (moves <= 1e-12).any():
         return float(y[i])
-    slopes = np.diff(y[before]) / steps
+    slopes = np.diff(y[before]) / moves
     easing = slopes[-1] / slopes[0] if 0 < slopes[-1] < slopes[0] else 1.0
     return float(y[i - 1] + max(slopes[-1], 0) * easing * (x[i] - x[i - 1]))
 

@@ -157,9 +157,8 @@ class StageReadings:
     def before(self, role: str) -> float | None:
         """The channel's last reading before this stage."""
         for start in (max(self.rows.start - _NEARBY, 0), 0):
-            if np.isfinite(
-                reading := last_read(self.record.kept(role, slice(start, self.rows.start)))
-            ):
+            earlier = self.record.kept(role, slice(start, self.rows.start))
+            if np.isfinite(reading := last_read(earlier)):
                 return reading
         return None
 

@@ -93,10 +93,10 @@ class Service:
         self._lock.release()
 
     def start_recorder(self) -> None:
-        self._start("recorder", beats=True)
+        self._start("recorder")
 
     def start_dashboard(self) -> None:
-        self._start("dashboard", beats=False)
+        self._start("dashboard")
 
     def supervise(self, meanwhile: Callable[[], None] = lambda: None) -> None:
         while not self._stop.wait(ROUND_S):
@@ -105,8 +105,9 @@ class Service:
                 child.kill_if_hung()
                 self._revive(child)
 
-    def _start(self, role: str, *, beats: bool) -> None:
-        self._children.append(child := _Child({"role": role, "beats": beats, **self._orders}))
+    def _start(self, role: str) -> None:
+        orders = {"role": role, "beats": role == "recorder", **self._orders}
+        self._children.append(child := _Child(orders))
         child.start()
 
     def _revive(self, child: _Child) -> None:

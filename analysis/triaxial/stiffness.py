@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.outcome import Array, Line, Undetermined
+from analysis.regression import fit_line
 
 
 @dataclass(frozen=True)
@@ -93,8 +94,4 @@ def _modulus(method: str, strain: Array, deviator: Array) -> Modulus | Undetermi
 
 
 def _fit(x: Array, y: Array) -> Line | None:
-    if np.ptp(x) < 1e-9:
-        return None
-    dx = x - x.mean()
-    slope = float(dx @ (y - y.mean()) / (dx @ dx))
-    return Line(float(y.mean() - slope * x.mean()), slope)
+    return None if np.ptp(x) < 1e-9 else fit_line(x, y)

@@ -41,16 +41,16 @@ def consolidate(stage: StageReadings) -> Consolidating | None:
     gauge = stage.channel("vertical_displacement")
     if gauge is None:
         return None
-    curve = reduce_consolidation(stage, _settlement)
+    curve, settled = reduce_consolidation(stage, _settlement), last_read(_settlement(stage))
     datum = stage.record.first_reading("vertical_displacement")
     since_start = np.nan if datum is None else last_read(gauge) - datum
     return Consolidating(
         curve=curve,
         closed=stage.closed,
         normal=_known(last_read(normal_stress(stage))),
-        settlement=_known(last_read(_settlement(stage))),
+        settlement=_known(settled),
         height=_known((stage.record.spec.specimen.height or np.nan) - since_start),
-        advice=_advice(stage, curve),
+        advice=_advice(stage, curve, settled),
     )
 
 
@@ -60,7 +60,9 @@ def _settlement(stage: StageReadings) -> Array:
     return gauge - (first_read(gauge) if before is None else before)
 
 
-def _advice(stage: StageReadings, curve: StageConsolidation) -> Advice | Undetermined:
+def _advice(
+    stage: StageReadings, curve: StageConsolidation, settled: float
+) -> Advice | Undetermined:
     spec = stage.record.spec
     rule = preset(spec.standard, spec.kind).time_to_failure
     assert rule is not None  # every standard has one for the shear box
@@ -70,7 +72,7 @@ def _advice(stage: StageReadings, curve: StageConsolidation) -> Advice | Undeter
         return time
     drawn = (curve.drawn.root_time, curve.drawn.log_time)
     primary = max(abs(one.d100 - one.d0) for one in drawn if not isinstance(one, Undetermined))
-    if primary < LEAST_PRIMARY * abs(last_read(_settlement(stage))):
+    if primary < LEAST_PRIMARY * abs(settled):
         return Undetermined("the specimen settled almost at once, so drainage sets no rate")
     displacement = spec.review.expected_displacement or EXPECTED_DISPLACEMENT
     return Advice(factor * time, displacement, f"{factor:g} {name}")
