@@ -97,3 +97,7 @@ def result(record):
 
 def said(record):
     return " ".join((*record.warnings, *record.assumptions))
+
+
+def peak(record):
+    return result(record)["failure"]["deviator_kpa"]
